@@ -1,0 +1,38 @@
+/* The loops that gain from vector instructions. Each is compiled once for every instruction set
+ * from kernel_bodies.h, with the same operations in the same order, so results are identical. */
+#ifndef CGA_KERNELS_H
+#define CGA_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { RANDOM_LANES = 8, RANDOM_BLOCK = 1024 };
+
+typedef struct {
+    const double *better, *worse;
+    double *first, *second;
+} Family;
+
+typedef struct {
+    /* Fills RANDOM_BLOCK words from RANDOM_LANES interleaved generators. */
+    void (*fill)(uint64_t *state, uint32_t *words);
+    /* Arithmetic crossover, with a word for each gene. */
+    void (*blend)(const Family *family, const uint32_t *words, const double *lower,
+                  const double *upper, size_t count);
+    /* Heuristic crossover, with two words for each gene. */
+    void (*extrapolate)(const Family *family, const uint32_t *words, const double *lower,
+                        const double *upper, size_t count);
+    /* For each key, how many are smaller. Keys are padded to a multiple of 16. */
+    void (*count_smaller)(const int64_t *keys, size_t count, int64_t *smaller);
+    double (*dot)(const double *a, const double *b, size_t count);
+    /* target += factor * source */
+    void (*add_scaled)(double *target, double factor, const double *source, size_t count);
+    /* target[0..count-1] += the sum over rows of factors[row] * rows[row * stride + ...] */
+    void (*add_rows)(double *target, const double *factors, const double *rows, size_t row_count,
+                     size_t stride, size_t count);
+} Kernels;
+
+const Kernels *kernels_choose(bool portable);
+
+#endif

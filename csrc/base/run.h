@@ -1,0 +1,94 @@
+/* What the gateway and its method share: the box, the random stream, progress and memory.
+ *
+ * Memory comes from the run and is freed with it. State is declared with keep_*, and that alone
+ * puts it in checkpoints. Errors stick: after a failed allocation every later one gives NULL, so a
+ * constructor allocates all that it needs and asks run_failed once. */
+#ifndef CGA_RUN_H
+#define CGA_RUN_H
+
+#include "base/random.h"
+#include "base/score.h"
+#include "cga.h"
+
+enum { MAX_SHARES = 8 };
+
+typedef struct {
+    size_t n;
+    const double *lower, *upper;
+} Box;
+
+/* A piece of state. Checkpoints hold the pieces in the order in which they were declared. */
+typedef struct Kept {
+    struct Kept *next;
+    void *address;
+    size_t width, rows;           /* bytes in a row, and the most rows */
+    const size_t *used;           /* NULL, or the rows in use: an index that was declared before */
+    size_t limit;                 /* 0, or the piece holds indices that are all below this */
+    bool (*check)(void *address); /* in place of data: called after a restore */
+} Kept;
+
+typedef struct Run {
+    Box box;              /* the variables that are searched */
+    const double *step;   /* for each, 0 or its spacing; its bounds are then half a step wider */
+    const size_t *source; /* for each, its place among the problem's variables */
+    size_t variables;     /* of the problem, fixed ones included */
+    size_t constraints;
+    const double *starts;
+    size_t start_count;
+
+    size_t budget;      /* evaluations; SIZE_MAX for no limit */
+    size_t generations; /* after the first population; SIZE_MAX for no limit */
+    size_t evaluations;
+    size_t generation; /* 0 until the first children have been told */
+    double progress;
+
+    size_t share_count;
+    const char *share_names[MAX_SHARES];
+    double shares[MAX_SHARES];
+
+    const Kernels *kernels;
+    Random random;
+    cga_error error;
+
+    struct Block *blocks;
+    size_t allocated, memory_limit;
+    Kept *kept, *last_kept;
+} Run;
+
+static inline bool run_failed(const Run *run) {
+    return run->error.status != CGA_OK;
+}
+
+/* Zeroed, and untouched until it is used. */
+void *run_allocate(Run *run, size_t rows, size_t width);
+void run_release(Run *run);
+
+#define NEW(run, type, count) ((type *)run_allocate(run, count, sizeof(type)))
+
+void keep_rows(Run *run, void *address, size_t rows, size_t width, const size_t *used);
+void keep_indices(Run *run, size_t *address, size_t count, size_t limit);
+void keep_check(Run *run, bool (*check)(void *), void *address);
+
+/* For numbers and flags that are safe at any value. Whatever indexes memory needs keep_indices. */
+#define KEEP(run, field) keep_rows(run, &(field), 1, sizeof(field), NULL)
+
+double *kept_reals(Run *run, size_t rows, size_t columns);
+Score *kept_scores(Run *run, size_t count);
+size_t *kept_indices(Run *run, size_t count, size_t limit);
+
+static inline double *new_reals(Run *run, size_t rows, size_t columns) {
+    return run_allocate(run, rows, columns * sizeof(double));
+}
+
+static inline void copy_reals(double *target, const double *source, size_t count) {
+    memcpy(target, source, count * sizeof *target);
+}
+
+/* The user's starting point of this number, or past the last of them a random point. */
+void run_first_point(Run *run, size_t index, double *point);
+void box_random(const Box *box, Random *random, double *point);
+
+/* What a user's operator or schedule sees of the run. */
+cga_context run_context(Run *run, const Box *genes, void *data);
+
+#endif

@@ -1,0 +1,62 @@
+#include "base/score.h"
+
+enum { SMALL_SORT = 64 };
+
+/* Counting smaller keys does more comparisons than merging, but in vectors and without branches. */
+static void sort_small(const Kernels *kernels, const Score *scores, size_t first, size_t count,
+                       size_t *order) {
+    int64_t keys[SMALL_SORT], smaller[SMALL_SORT];
+    unsigned char ties[SMALL_SORT] = {0};
+    for (size_t i = 0; i < count; i++)
+        keys[i] = score_key(scores[first + i]);
+    for (size_t i = count; i % 16; i++)
+        keys[i] = 0;
+    kernels->count_smaller(keys, count, smaller);
+    for (size_t i = 0; i < count; i++)
+        order[first + (size_t)smaller[i] + ties[smaller[i]]++] = first + i;
+}
+
+static void merge(const Score *scores, const size_t *from, size_t start, size_t middle, size_t end,
+                  size_t *to) {
+    size_t left = start, right = middle, next = start;
+    while (left < middle && right < end) {
+        bool take_right = score_key(scores[from[right]]) < score_key(scores[from[left]]);
+        to[next++] = from[take_right ? right : left];
+        right += take_right;
+        left += !take_right;
+    }
+    memcpy(to + next, from + left, (middle - left) * sizeof *to);
+    memcpy(to + next + middle - left, from + right, (end - right) * sizeof *to);
+}
+
+void score_sort(const Kernels *kernels, const Score *scores, size_t count, size_t *order,
+                size_t *scratch) {
+    size_t *from = order, *to = scratch;
+    for (size_t first = 0; first < count; first += SMALL_SORT)
+        sort_small(kernels, scores, first, fewer(SMALL_SORT, count - first), from);
+    for (size_t width = SMALL_SORT; width < count; width *= 2) {
+        for (size_t start = 0; start < count; start += 2 * width)
+            merge(scores, from, start, fewer(start + width, count), fewer(start + 2 * width, count),
+                  to);
+        size_t *merged = to;
+        to = from;
+        from = merged;
+    }
+    if (from != order)
+        memcpy(order, from, count * sizeof *order);
+}
+
+void score_energies(const Score *ranked, size_t count, double *energies) {
+    double worst_feasible = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (ranked[i].violation == 0)
+            worst_feasible = ranked[i].value;
+        energies[i] = worst_feasible + ranked[i].violation;
+    }
+}
+
+double fitness_of(double energy, double best_energy) {
+    if (energy <= best_energy)
+        return 1;
+    return clamp(best_energy < 0 ? energy / best_energy : best_energy / energy, 0, 1);
+}

@@ -1,0 +1,51 @@
+/* What a method knows of a point. Lower is always better. */
+#ifndef CGA_SCORE_H
+#define CGA_SCORE_H
+
+#include "base/elementary.h"
+#include "base/kernels.h"
+
+typedef struct {
+    double value;     /* negated when maximising; infinite for a failure */
+    double violation; /* 0 when feasible; infinite for a failure */
+} Score;
+
+#define SCORE_FAILED ((Score){INFINITY, INFINITY})
+
+static inline bool score_failed(Score score) {
+    return !(score.violation < INFINITY);
+}
+
+/* The feasibility rules (Deb, 2000). */
+static inline bool score_better(Score a, Score b) {
+    return a.violation < b.violation || (a.violation == b.violation && a.value < b.value);
+}
+
+/* The one number that matters about a point: its value, or its violation when it has one. */
+static inline double score_level(Score score) {
+    return score.violation > 0 ? score.violation : score.value;
+}
+
+/* An integer that sorts as the rules do, but for the last bit of the level. */
+static inline int64_t score_key(Score score) {
+    if (score.violation > 0)
+        return (int64_t)(bits_of(score.violation) >> 1);
+    uint64_t bits = bits_of(score.value + 0.0);
+    uint64_t ordered = bits ^ ((0 - (bits >> 63)) | (uint64_t)1 << 63);
+    return INT64_MIN + (int64_t)(ordered >> 1);
+}
+
+/* Writes the indices of the scores, best first, with ties in their first order. `scratch` has
+ * room for `count` indices. */
+void score_sort(const Kernels *kernels, const Score *scores, size_t count, size_t *order,
+                size_t *scratch);
+
+/* One number for each sorted score, for formulas that need values. An infeasible point gets the
+ * worst feasible value plus its violation. */
+void score_energies(const Score *ranked, size_t count, double *energies);
+
+/* A fitness from 0 to 1 that never rises with the energy, whatever its sign: in inverse proportion
+ * to a positive energy, in proportion to a negative one (a positive value that is maximised). */
+double fitness_of(double energy, double best_energy);
+
+#endif

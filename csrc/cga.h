@@ -1,0 +1,201 @@
+/* cga: evolutionary and derivative-free optimisation behind one ask/tell interface.
+ *
+ * Describe a method with a cga_spec, describe the variables with a cga_problem, create a
+ * cga_search from the two, then call cga_run, or cga_ask and cga_tell in turn.
+ *
+ * The library has no global state, never prints and never exits. A handle belongs to one thread
+ * at a time. Functions that can fail return a status and fill `error`, which may be NULL. */
+#ifndef CGA_H
+#define CGA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "cga_operator.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CGA_MAX_VARIABLES 1000000
+#define CGA_MAX_CONSTRAINTS 100000
+
+typedef enum {
+    CGA_OK = 0,
+    CGA_INVALID,         /* an argument was refused, and nothing was changed */
+    CGA_NO_MEMORY,       /* an allocation failed or would pass the problem's memory limit */
+    CGA_OPERATOR_FAILED, /* a user's operator or schedule failed or gave an unusable answer */
+    CGA_BAD_CHECKPOINT   /* the bytes are damaged, or come from another problem or method */
+} cga_status;
+
+typedef struct {
+    cga_status status;
+    char message[512]; /* the cause and, where there is one, the remedy */
+} cga_error;
+
+/* ---- The tables of methods and operators ---- */
+
+typedef enum {
+    CGA_REAL,     /* a number from low to high */
+    CGA_INTEGER,  /* a whole number from low to high */
+    CGA_FLAG,     /* 0 or 1 */
+    CGA_CHOICE,   /* one of the words in `choices` */
+    CGA_ARRAY,    /* a number, or an array of numbers, from low to high */
+    CGA_SCHEDULE, /* an array with a number for each generation, or a cga_schedule function */
+    CGA_FUNCTION, /* a user's operator; see cga_operator.h */
+    CGA_PART,     /* a spec of the family named in `choices` */
+    CGA_PARTS     /* one or more such specs */
+} cga_kind;
+
+typedef struct {
+    const char *name;
+    cga_kind kind;
+    double initial; /* the default; NaN when the parameter is unset by default */
+    double low, high;
+    const char *help;
+    const char *choices; /* "a|b|c" for a choice (the first is the default); a part's family */
+    const char *part;    /* the name of the default part */
+} cga_parameter;
+
+enum { CGA_GENES_REAL = 1, CGA_GENES_BITS = 2, CGA_GENES_TOUR = 4, CGA_GENES_ANY = 7 };
+
+typedef struct {
+    const char *family; /* "method", "selection", "crossover", "mutation" or "migration" */
+    const char *name;
+    const char *help;
+    unsigned genes;                  /* the CGA_GENES_* kinds that it works on */
+    const cga_parameter *parameters; /* ends at a NULL name */
+    const void *implementation;      /* private */
+} cga_component;
+
+/* The index-th row of all tables, or NULL past the last. */
+const cga_component *cga_component_at(size_t index);
+
+/* ---- A method or operator with its parameter values ---- */
+
+typedef struct cga_spec cga_spec;
+typedef void (*cga_function)(void); /* cast to this from the type that the parameter calls for */
+typedef double (*cga_schedule)(const cga_context *context);
+
+cga_status cga_spec_create(const char *family, const char *name, cga_spec **spec, cga_error *error);
+cga_status cga_spec_set(cga_spec *spec, const char *name, double value, cga_error *error);
+cga_status cga_spec_set_choice(cga_spec *spec, const char *name, const char *choice,
+                               cga_error *error);
+cga_status cga_spec_set_array(cga_spec *spec, const char *name, const double *values, size_t count,
+                              cga_error *error);
+cga_status cga_spec_set_function(cga_spec *spec, const char *name, cga_function function,
+                                 void *data, cga_error *error);
+/* Takes `part` over, also on failure. For CGA_PARTS, each call adds one. */
+cga_status cga_spec_attach(cga_spec *spec, const char *name, cga_spec *part, cga_error *error);
+/* Refuses values and parts that make no sense together. cga_create calls it too. */
+cga_status cga_spec_check(const cga_spec *spec, cga_error *error);
+void cga_spec_destroy(cga_spec *spec);
+
+/* ---- A search ---- */
+
+/* Zero is the default of every field after `upper`, so start from a designated initialiser.
+ * `size` lets later versions add fields. */
+typedef struct {
+    size_t size; /* sizeof(cga_problem) */
+    size_t variables;
+    const double *lower, *upper; /* finite; a variable with equal bounds is not searched */
+    const double *step;          /* NULL, or for each variable 0 or the spacing from `lower` */
+    const double *starts;        /* start_count points that are evaluated first */
+    size_t start_count;
+    size_t constraints; /* values told with each point, feasible at or below 0 */
+    bool maximize;
+    uint64_t seed;
+    uint64_t stream;    /* the run's number: each has random numbers of its own */
+    uint64_t max_evals; /* 0: the method's own limit */
+    bool open_ended;    /* without max_evals or generations, go on until cga_stop */
+    uint64_t stall;     /* stop after this many generations without improvement; 0: never */
+    bool has_target;
+    double target;       /* stop after the batch that reaches this value */
+    size_t memory_limit; /* bytes; 0: whatever the allocator gives */
+    bool portable;       /* leave vector instructions unused; results are the same */
+} cga_problem;
+
+typedef enum {
+    CGA_RUNNING = 0,
+    CGA_STOP_GENERATIONS,
+    CGA_STOP_BUDGET,
+    CGA_STOP_TARGET,
+    CGA_STOP_STALL,
+    CGA_STOP_EXHAUSTED,  /* a discrete search found no point that it had not tried */
+    CGA_STOP_ALL_FAILED, /* nothing but failures so far */
+    CGA_STOP_TIME,       /* this and the next are for callers of cga_stop */
+    CGA_STOP_CALLER
+} cga_stop_reason;
+
+/* A view of the search. It belongs to the search, and every call that changes one updates it. */
+typedef struct {
+    const double *x;   /* the best point; NaNs until an evaluation has succeeded */
+    double value;      /* as it was told; NaN until an evaluation has succeeded */
+    double violation;  /* the sum of its constraint values above 0 */
+    uint64_t found_at; /* the number of the evaluation that gave it, from 1; or 0 */
+    uint64_t evaluations;
+    uint64_t failures;    /* evaluations that gave NaN or infinity */
+    uint64_t generations; /* finished ones, counting the first population */
+    uint64_t stalled;     /* how many of the last ones left the best point as it was */
+    double progress;      /* from 0 to 1 */
+    cga_stop_reason stop;
+    size_t share_count; /* operators or strategies that compete, and the share of each */
+    const char *const *share_names;
+    const double *shares;
+} cga_report;
+
+/* Either function may be NULL. */
+typedef struct {
+    void (*generation)(void *data, const cga_report *report);
+    void (*failure)(void *data, uint64_t evaluation, const double *x);
+    void *data;
+} cga_observer;
+
+/* The points that wait for values. `told` flags the rows that already have theirs. */
+typedef struct {
+    const double *points; /* count rows of `variables` numbers */
+    const unsigned char *told;
+    size_t count;
+    uint64_t first; /* the number of the evaluation in row 0, from 1 */
+} cga_batch;
+
+typedef struct cga_search cga_search;
+
+/* Copies what it needs of the problem. The spec must outlive the search. */
+cga_status cga_create(const cga_problem *problem, const cga_spec *method, cga_search **search,
+                      cga_error *error);
+void cga_destroy(cga_search *search);
+
+/* Gives the same batch until all of it is told, and an empty one once the search has stopped. */
+cga_status cga_ask(cga_search *search, cga_batch *batch, cga_error *error);
+
+/* Tells rows first to first + count - 1. Rows may come in any order: the result is the same.
+ * NaN or infinity marks a failed evaluation. `constraints` has a row for each value, or is NULL
+ * when the problem has none. */
+cga_status cga_tell(cga_search *search, size_t first, size_t count, const double *values,
+                    const double *constraints, cga_error *error);
+
+/* Asks, evaluates and tells until the search stops. `constraints` is NULL when there are none. */
+typedef double (*cga_objective)(size_t variables, const double *x, double *constraints, void *data);
+cga_status cga_run(cga_search *search, cga_objective objective, void *data, cga_error *error);
+
+void cga_stop(cga_search *search, cga_stop_reason reason);
+void cga_observe(cga_search *search, const cga_observer *observer);
+const cga_report *cga_report_of(const cga_search *search);
+
+/* Writes the index-th member of the population, best first and one population after another.
+ * Returns false past the last, and for methods that keep no single set of members. */
+bool cga_member(cga_search *search, size_t index, double *x, double *value);
+
+/* A checkpoint can be taken at any time. It restores into a search that was created from the same
+ * problem and method, which then goes on exactly as the first would have. */
+size_t cga_checkpoint_size(const cga_search *search);
+void cga_checkpoint_save(const cga_search *search, unsigned char *bytes);
+cga_status cga_checkpoint_restore(cga_search *search, const unsigned char *bytes, size_t size,
+                                  cga_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

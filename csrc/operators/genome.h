@@ -1,0 +1,32 @@
+/* How an organism's genes stand for a point. Every gene is a double: a variable's value, one bit
+ * (least significant first), or the city that follows in a tour. */
+#ifndef CGA_GENOME_H
+#define CGA_GENOME_H
+
+#include "base/spec.h"
+
+typedef struct {
+    unsigned kind; /* one CGA_GENES_* */
+    Box genes;     /* their number and bounds */
+    Box box;       /* of the points */
+    size_t *bits;  /* for each variable */
+    bool gray;
+    const double *distances; /* between cities, row by row */
+} Genome;
+
+/* Bits or a tour when the method's spec has "bits" or "distances"; otherwise real genes. */
+unsigned genome_kind(const cga_spec *method);
+void genome_create(Genome *genome, Run *run, const cga_spec *method);
+void genome_random(const Genome *genome, Random *random, double *genes);
+void genome_decode(const Genome *genome, const double *genes, double *point);
+/* The nearest genes to a point. */
+void genome_encode(const Genome *genome, const double *point, double *genes);
+/* The sum of the genes' differences over their ranges: for bits, the Hamming distance. */
+double genome_distance(const Genome *genome, const double *a, const double *b);
+
+/* The city after this one. It is a city whatever the gene holds. */
+static inline size_t next_city(const Genome *genome, const double *genes, size_t city) {
+    return index_below(genes[city], genome->genes.n);
+}
+
+#endif
