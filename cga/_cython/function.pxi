@@ -1,0 +1,327 @@
+# Calling an objective, compiled or in Python, on rows of points.
+from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
+from cpython.ref cimport PyObject
+from libc.math cimport NAN
+from libc.stdlib cimport calloc, free
+
+import numpy as np
+
+from cga._values import as_value, as_values
+
+
+cdef extern from *:
+    """
+    #define publish(place, value) __atomic_store_n(place, value, __ATOMIC_RELEASE)
+    #define is_unshared(array) (Py_REFCNT(array) == 1)
+    """
+    void publish(size_t *, size_t) nogil
+    bint is_unshared(PyObject *)
+
+ctypedef const char *(*Guard)(void (*)(void *) noexcept nogil, void *) noexcept nogil
+ctypedef float (*FloatOfArray)(void *) noexcept nogil
+ctypedef double (*DoubleOfArray)(void *) noexcept nogil
+ctypedef double (*CStyle)(int, void *, void *) noexcept nogil
+ctypedef double (*CConstrained)(int, void *, int, double *, void *) noexcept nogil
+ctypedef void (*Subroutine)(int *, void *, void *, int *, double *) noexcept nogil
+
+cdef enum:
+    STYLE_ARRAY
+    STYLE_C
+    STYLE_SUBROUTINE
+    PADDING = 256  # zeros behind the variables, for code that reads a little too far
+
+
+cdef double tour_length(int n, const double *order, const double *distances) noexcept nogil:
+    cdef double length = 0
+    cdef Py_ssize_t i, here, previous = 0
+    for i in range(-1, n):
+        if not 0 <= order[(i + n) % n] <= n - 1:
+            return NAN
+        here = <Py_ssize_t>order[(i + n) % n]
+        length += distances[previous * n + here] if i >= 0 else 0
+        previous = here
+    return length
+
+
+TOUR_LENGTH = <size_t>tour_length
+STYLES = {"array": STYLE_ARRAY, "c": STYLE_C, "subroutine": STYLE_SUBROUTINE}
+
+
+cdef struct Native:
+    size_t address
+    void *data
+    Guard guard
+    int style, first, constraints
+    bint single_in, single_out, may_write
+
+
+# Where a worker reports each answer as it comes, so that a crash loses none.
+cdef struct Tape:
+    size_t *count
+    double *rows
+    size_t capacity
+
+
+cdef struct Work:
+    const Native *native
+    Tape *tape
+    size_t variables, width, count, done
+    const double *points
+    double *values
+    double *constraints
+    void *argument
+
+
+cdef inline void finish_row(Work *work) noexcept nogil:
+    cdef double *row
+    if work.tape.count:
+        row = work.tape.rows + work.tape.count[0] * (work.width + 1)
+        row[0] = work.values[work.done]
+        if work.width:
+            memcpy(row + 1, work.constraints + work.done * work.width, work.width * sizeof(double))
+        publish(work.tape.count, work.tape.count[0] + 1)
+    work.done += 1
+
+
+cdef inline double call_native(Work *work) noexcept nogil:
+    cdef const Native *native = work.native
+    cdef const double *x = work.points + work.done * work.variables
+    cdef double *constraints = work.constraints + work.done * work.width
+    cdef int n = work.variables, m = native.constraints
+    cdef void *argument = work.argument
+    cdef float *floats = <float *>argument + native.first
+    cdef double double_value = NAN
+    cdef float float_value = NAN
+    cdef Py_ssize_t i
+    if native.single_in:
+        (<float *>argument)[0] = 0
+        for i in range(n):
+            floats[i] = <float>x[i]
+    elif native.may_write:
+        (<double *>argument)[0] = 0
+        memcpy(<double *>argument + native.first, x, n * sizeof(double))
+    else:
+        argument = <void *>x
+    for i in range(m):
+        constraints[i] = NAN
+    if native.style == STYLE_ARRAY:
+        if native.single_out:
+            return (<FloatOfArray>native.address)(argument)
+        return (<DoubleOfArray>native.address)(argument)
+    if native.style == STYLE_C:
+        if m:
+            return (<CConstrained>native.address)(n, argument, m, constraints, native.data)
+        return (<CStyle>native.address)(n, argument, native.data)
+    if native.single_out:
+        (<Subroutine>native.address)(&n, argument, &float_value, &m, constraints)
+        return float_value
+    (<Subroutine>native.address)(&n, argument, &double_value, &m, constraints)
+    return double_value
+
+
+cdef void call_native_once(void *address) noexcept nogil:
+    cdef Work *work = <Work *>address
+    work.values[work.done] = call_native(work)
+
+
+cdef void call_native_rows(void *address) noexcept nogil:
+    cdef Work *work = <Work *>address
+    while work.done < work.count:
+        work.values[work.done] = call_native(work)
+        finish_row(work)
+
+
+cdef const char *guarded(void (*body)(void *) noexcept nogil, Work *work) noexcept nogil:
+    """Returns NULL, or what the objective did that would have ended the process."""
+    if work.native.guard:
+        return work.native.guard(body, work)
+    body(work)
+    return NULL
+
+
+cdef class Function:
+    """An objective with its constraints. Each thread needs its own."""
+    cdef Native native
+    cdef Tape tape
+    cdef Work work
+    cdef object callable, extra, error, owner, tape_memory
+    cdef tuple args
+    cdef cnp.ndarray x
+    cdef size_t own_constraints
+    cdef bint skip, in_c
+    cdef bint has_news  # there are causes or an error to collect
+    cdef list causes
+    cdef readonly bint vectorized
+    cdef readonly bint stopped  # compiled code has tried to end the process
+
+    def __cinit__(self, size_t variables, size_t constraints=0):
+        self.work.native = &self.native
+        self.work.tape = &self.tape
+        self.work.variables = variables
+        self.work.width = self.own_constraints = constraints
+        self.work.argument = calloc(variables + PADDING, sizeof(double))
+        self.causes = []
+        self.args = ()
+        if not self.work.argument:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.work.argument)
+
+    @property
+    def constraints(self):
+        return self.work.width
+
+    def use_python(self, function, tuple args=(), bint vectorized=False):
+        """With constraints of its own, the function returns (value, constraints)."""
+        self.callable, self.args, self.vectorized = function, args, vectorized
+
+    def use_native(self, size_t address, convention, size_t data=0, size_t guard=0, owner=None):
+        self.native = Native(
+            address, <void *>data, <Guard>guard, STYLES[convention.style], convention.first,
+            self.own_constraints, convention.single_in, convention.single_out,
+            not convention.read_only)
+        self.owner = owner
+        self.in_c = True
+
+    def configure(self, extra, size_t extra_count, bint skip):
+        """`extra` gives more constraints: for one point, or for rows when vectorised."""
+        self.extra, self.skip = extra, skip
+        self.work.width = self.own_constraints + extra_count
+        self.in_c = self.native.address and extra is None
+
+    def use_tape(self, unsigned char[::1] memory):
+        """With a tape, a call ends at the first failure that has a cause."""
+        self.tape_memory = memory
+        self.tape = Tape(<size_t *>&memory[0], <double *>&memory[8],
+                         (len(memory) // 8 - 1) // (self.work.width + 1))
+
+    def evaluate(self, const double[:, ::1] points):
+        """Returns (values, constraints, causes, error) for as many rows as were finished."""
+        cdef size_t count = len(points), done = 0
+        if <size_t>points.shape[1] != self.work.variables:
+            raise ValueError("the points have the wrong number of variables")
+        cdef cnp.ndarray values = np.empty(count)
+        cdef cnp.ndarray constraints = np.zeros((count, self.work.width))
+        with nogil:
+            done = self.evaluate_rows(&points[0, 0], count, <double *>cnp.PyArray_DATA(values),
+                                      <double *>cnp.PyArray_DATA(constraints))
+        causes, error, self.causes, self.error = self.causes, self.error, [], None
+        return values[:done], constraints[:done], causes, error
+
+    cdef size_t evaluate_rows(self, const double *points, size_t count, double *values,
+                              double *constraints) noexcept nogil:
+        cdef Work *work = &self.work
+        cdef const char *cause
+        work.points, work.count, work.done = points, count, 0
+        work.values, work.constraints = values, constraints
+        while self.in_c and work.done < work.count:
+            cause = guarded(call_native_rows, work)
+            if cause:
+                with gil:
+                    self.stopped = True
+                    self.fail_row(cause.decode(errors="replace"))
+        if not self.in_c:
+            with gil:
+                try:
+                    self.python_rows()
+                except BaseException as error:
+                    self.error, self.has_news = error, True
+        return work.done
+
+    cdef void fail_row(self, str cause) noexcept:
+        self.causes.append((self.work.done, cause))
+        self.has_news = True
+        self.work.values[self.work.done] = NAN
+        finish_row(&self.work)
+        if self.tape.count:
+            self.work.count = self.work.done
+
+    cdef int python_rows(self) except -1:
+        cdef Work *work = &self.work
+        cdef size_t rows = work.count if self.vectorized else 1
+        while work.done < work.count:
+            try:
+                if self.vectorized:
+                    self.call_vectorized(rows)
+                else:
+                    self.call_python()
+            except (Exception, SystemExit) as error:
+                cause = self.cause_of(error)
+                if cause is None:
+                    raise
+                if rows == 1:
+                    self.fail_row(cause)
+                rows = 1  # find out which rows of a vectorised call are to blame
+        return 0
+
+    cdef object cause_of(self, error):
+        if isinstance(error, errors.EvaluationError):
+            return str(error)
+        if isinstance(error, SystemExit):
+            return f"called exit({error.code})" if self.tape.count else None
+        if self.skip and not isinstance(error, errors.ReturnValueError):
+            return f"raised {type(error).__name__}: {error}"
+        return None
+
+    cdef object argument(self):
+        """The point as an array. The last array serves again unless someone has kept it."""
+        cdef size_t n = self.work.variables
+        cdef const double *point = self.work.points + self.work.done * n
+        if (self.x is not None and is_unshared(<PyObject *>self.x)
+                and cnp.PyArray_NDIM(self.x) == 1 and <size_t>cnp.PyArray_DIM(self.x, 0) == n
+                and cnp.PyArray_TYPE(self.x) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY(self.x)):
+            memcpy(cnp.PyArray_DATA(self.x), point, n * sizeof(double))
+        else:
+            self.x = vector(point, n)
+        return self.x
+
+    cdef int call_python(self) except -1:
+        cdef Work *work = &self.work
+        cdef const char *cause
+        if self.native.address:
+            with nogil:
+                cause = guarded(call_native_once, work)
+            if cause:
+                self.stopped = True
+                raise errors.EvaluationError(cause.decode(errors="replace"))
+        else:
+            function = self.callable
+            if self.args:
+                value = function(self.argument(), *self.args)
+            else:
+                value = function(self.argument())
+            if self.own_constraints:
+                value, own = value
+                self.store(own, 1, 0, self.own_constraints)
+            if not PyFloat_Check(value):
+                value = as_value(value)
+            work.values[work.done] = PyFloat_AS_DOUBLE(value)
+        if self.extra is not None:
+            self.store(self.extra(self.argument()), 1, self.own_constraints,
+                       work.width - self.own_constraints)
+        finish_row(work)
+        return 0
+
+    cdef int call_vectorized(self, size_t rows) except -1:
+        cdef Work *work = &self.work
+        cdef const double *points = work.points + work.done * work.variables
+        values = as_values(self.callable(matrix(points, rows, work.variables), *self.args), rows)
+        memcpy(work.values + work.done, cnp.PyArray_DATA(values), rows * sizeof(double))
+        if self.extra is not None:
+            self.store(self.extra(matrix(points, rows, work.variables)), rows, 0, work.width)
+        for _ in range(rows):
+            finish_row(work)
+        return 0
+
+    cdef int store(self, given, size_t rows, size_t column, size_t count) except -1:
+        cdef cnp.ndarray array = np.ascontiguousarray(given, dtype=float)
+        cdef size_t row
+        if <size_t>cnp.PyArray_SIZE(array) != rows * count:
+            raise errors.ReturnValueError(
+                f"the constraints gave {count} values for one point and {array.size // rows} for "
+                "another; they must always give the same number")
+        for row in range(rows):
+            memcpy(self.work.constraints + (self.work.done + row) * self.work.width + column,
+                   <double *>cnp.PyArray_DATA(array) + row * count, count * sizeof(double))
+        return 0

@@ -1,0 +1,100 @@
+# The parts of cga.h that the Cython layer uses.
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "cga.h" nogil:
+    enum: CGA_MAX_VARIABLES
+
+    ctypedef enum cga_status:
+        CGA_OK
+        CGA_INVALID
+        CGA_NO_MEMORY
+        CGA_OPERATOR_FAILED
+        CGA_BAD_CHECKPOINT
+
+    ctypedef enum cga_stop_reason:
+        CGA_RUNNING
+
+    ctypedef struct cga_error:
+        char *message
+
+    ctypedef struct cga_parameter:
+        const char *name
+        int kind
+        double initial, low, high
+        const char *help
+        const char *choices
+        const char *part
+
+    ctypedef struct cga_component:
+        const char *family
+        const char *name
+        const char *help
+        unsigned genes
+        const cga_parameter *parameters
+
+    ctypedef struct cga_context:
+        size_t genes
+        const double *lower
+        const double *upper
+        uint64_t generation
+        double progress
+        void *data
+
+    ctypedef struct cga_problem:
+        size_t size, variables, start_count, constraints, memory_limit
+        const double *lower
+        const double *upper
+        const double *step
+        const double *starts
+        bint maximize, open_ended, has_target, portable
+        uint64_t seed, stream, max_evals, stall
+        double target
+
+    ctypedef struct cga_report:
+        const double *x
+        double value, violation, progress
+        uint64_t stalled, evaluations, failures, generations
+        cga_stop_reason stop
+        size_t share_count
+        const char **share_names
+        const double *shares
+
+    ctypedef struct cga_observer:
+        void (*generation)(void *, const cga_report *) noexcept nogil
+        void (*failure)(void *, uint64_t, const double *) noexcept nogil
+        void *data
+
+    ctypedef struct cga_batch:
+        const double *points
+        const unsigned char *told
+        size_t count
+        uint64_t first
+
+    ctypedef struct cga_spec
+    ctypedef struct cga_search
+    ctypedef void (*cga_function)() noexcept
+
+    double cga_uniform(const cga_context *)
+    const cga_component *cga_component_at(size_t)
+
+    cga_status cga_spec_create(const char *, const char *, cga_spec **, cga_error *)
+    cga_status cga_spec_set(cga_spec *, const char *, double, cga_error *)
+    cga_status cga_spec_set_choice(cga_spec *, const char *, const char *, cga_error *)
+    cga_status cga_spec_set_array(cga_spec *, const char *, const double *, size_t, cga_error *)
+    cga_status cga_spec_set_function(cga_spec *, const char *, cga_function, void *, cga_error *)
+    cga_status cga_spec_attach(cga_spec *, const char *, cga_spec *, cga_error *)
+    cga_status cga_spec_check(const cga_spec *, cga_error *)
+    void cga_spec_destroy(cga_spec *)
+
+    cga_status cga_create(const cga_problem *, const cga_spec *, cga_search **, cga_error *)
+    void cga_destroy(cga_search *)
+    cga_status cga_ask(cga_search *, cga_batch *, cga_error *)
+    cga_status cga_tell(cga_search *, size_t, size_t, const double *, const double *, cga_error *)
+    void cga_stop(cga_search *, cga_stop_reason)
+    void cga_observe(cga_search *, const cga_observer *)
+    const cga_report *cga_report_of(const cga_search *)
+    bint cga_member(cga_search *, size_t, double *, double *)
+    size_t cga_checkpoint_size(const cga_search *)
+    void cga_checkpoint_save(const cga_search *, unsigned char *)
+    cga_status cga_checkpoint_restore(cga_search *, const unsigned char *, size_t, cga_error *)

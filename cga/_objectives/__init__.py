@@ -1,0 +1,1 @@
+"""Turning files, libraries, pointers and programs into objectives."""

@@ -1,0 +1,82 @@
+"""What every objective offers, and the objective that is a Python callable."""
+
+from collections.abc import Callable
+from typing import Any
+
+from cga import _core
+from cga._objectives.fingerprint import fingerprint_of
+from cga._values import Array, as_array, describe
+from cga.errors import EvaluationError, InputError
+
+
+class Objective:
+    """A function to optimise, as `cga.load` returns it. Call it with an ordinary 0-based x."""
+
+    name = "objective"
+    convention = "python"
+    constraints = 0  # how many constraint values come with each value
+    thread_safe = False
+
+    _recipe: dict[str, Any] | None = None  # what it takes to load it again, if it came from files
+    _is_external = False  # whether it starts a program
+    _shares_files = False  # whether it uses fixed file names, so that workers need a folder each
+
+    def __call__(self, x: Any, *args: Any) -> float:
+        return self.evaluate(x, *args)[0]
+
+    def evaluate(self, x: Any, *args: Any) -> tuple[float, Array]:
+        """The value and the constraint values. Raises EvaluationError if the code stops."""
+        point = as_array(x)
+        if point is None or point.ndim != 1 or not point.size:
+            raise InputError(f"x must be a list of numbers; got {describe(x)}")
+        self._prepare(point)
+        self._set_up()
+        function = self._function(point.size, args, False)
+        values, constraints, causes, error = function.evaluate(point[None])
+        self._flush()
+        if error is not None:
+            raise error
+        if causes:
+            raise EvaluationError(f"{self.name} {causes[0][1]}")
+        return float(values[0]), constraints[0]
+
+    def __repr__(self) -> str:
+        return f"<cga objective {self.name}, convention {self.convention}>"
+
+    def _prepare(self, x: Array) -> None:
+        """Refuses a point of this size if it must. Called before any evaluation."""
+
+    def _set_up(self) -> None:
+        """Called in each process that evaluates, before its first evaluation."""
+
+    def _flush(self) -> None:
+        """Writes out what the objective has printed."""
+
+    def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
+        raise NotImplementedError
+
+    def _fingerprint(self) -> str:
+        """Changes when the objective does."""
+        raise NotImplementedError
+
+
+class PythonObjective(Objective):
+    def __init__(self, function: Callable[..., Any], constraints: int = 0) -> None:
+        self._callable, self.constraints = function, constraints
+        self.name = getattr(function, "__name__", type(function).__name__)
+
+    def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
+        if vectorized and self.constraints:
+            raise InputError("a vectorised objective cannot return constraints; use constraints=")
+        function = _core.Function(variables, self.constraints)
+        function.use_python(self._callable, args, vectorized)
+        return function
+
+    def _fingerprint(self) -> str:
+        return fingerprint_of(self._callable)
+
+
+def refuse_python_options(name: str, args: tuple[Any, ...], vectorized: bool) -> None:
+    if args or vectorized:
+        option = "args" if args else "vectorized"
+        raise InputError(f"{option} is for Python functions, and {name} is not one; leave it out")

@@ -1,0 +1,96 @@
+"""A digest of a Python function's code and constants, to notice that it has been changed."""
+
+import dis
+import functools
+from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType, FunctionType, MethodType
+from typing import Any
+
+import numpy as np
+
+from cga._objectives.cache import digest
+
+_DEEPEST = 6
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _codes(constant)
+
+
+def _assigned(function: FunctionType) -> set[str]:
+    """The outer variables and attributes that it changes, such as counters."""
+    return {
+        instruction.argval
+        for code in _codes(function.__code__)
+        for instruction in dis.get_instructions(code)
+        if instruction.opname in ("STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")
+    }
+
+
+def _of_function(function: FunctionType, seen: set[int], depth: int) -> list[object]:
+    codes = list(_codes(function.__code__))
+    parts: list[object] = [
+        (
+            code.co_code,
+            code.co_names,
+            [c for c in code.co_consts if not isinstance(c, CodeType | frozenset)],
+        )
+        for code in codes
+    ]
+    outer = {name: function.__globals__.get(name) for code in codes for name in code.co_names}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # an empty cell
+            outer[name] = cell.cell_contents
+    changing = _assigned(function)
+    used = [
+        value
+        for name, value in outer.items()
+        if name not in changing
+        and (not isinstance(value, FunctionType) or value.__module__ == function.__module__)
+    ]
+    defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
+    return parts + [_parts(value, seen, depth + 1) for value in (*defaults, *used)]
+
+
+def _of_method(method: MethodType, seen: set[int], depth: int) -> list[object]:
+    function = method.__func__
+    if not isinstance(function, FunctionType):
+        return []
+    read = {name for code in _codes(function.__code__) for name in code.co_names} - _assigned(
+        function
+    )
+    state = getattr(method.__self__, "__dict__", {})
+    used = [function, *(state[name] for name in sorted(read & state.keys()))]
+    return [_parts(value, seen, depth + 1) for value in used]
+
+
+def _parts(value: Any, seen: set[int], depth: int) -> object:
+    """Numbers, arrays, tuples and functions count. Lists, flags and other objects are more often
+    records of the calls than part of the problem."""
+    if isinstance(value, np.ndarray):
+        return digest(value.tobytes()) if value.dtype.kind in "iufc" else None
+    if isinstance(value, int | float | complex | np.number):
+        return None if isinstance(value, bool) else str(value)
+    if depth > _DEEPEST or id(value) in seen:
+        return None
+    if isinstance(value, tuple):
+        return [_parts(item, seen, depth + 1) for item in value]
+    if isinstance(value, functools.partial):
+        return _parts((value.func, *value.args, *value.keywords.values()), seen, depth)
+    if isinstance(value, FunctionType):
+        return _of_function(value, seen | {id(value)}, depth)
+    if isinstance(value, MethodType):
+        return _of_method(value, seen, depth)
+    if callable(value) and not isinstance(value, type) and depth <= 1:
+        name = getattr(value, "__name__", type(value).__name__)
+        bound = value.__call__
+        return [name, _of_method(bound, seen, depth) if isinstance(bound, MethodType) else None]
+    return None
+
+
+def fingerprint_of(value: Any) -> str:
+    return digest(_parts(value, set(), 0))

@@ -1,0 +1,108 @@
+"""`cga.load`: anything that can be optimised, as an Objective."""
+
+import os
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from cga._objectives import f2py
+from cga._objectives.base import Objective, PythonObjective
+from cga._objectives.native import Options, load_compiled
+from cga._objectives.pointers import load_pointer
+from cga._objectives.python_file import FileObjective, read_source, split_name
+from cga._text import existing_file
+from cga._values import describe, truth, whole_number
+from cga.errors import InputError
+
+
+def _words(name: str, value: str | Sequence[str]) -> tuple[str, ...]:
+    try:
+        return tuple(shlex.split(value) if isinstance(value, str) else map(os.fspath, value))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a list of words; got {describe(value)}") from None
+
+
+def _from_files(names: list[str], options: Options) -> Objective:
+    file, function = split_name(names[0])
+    paths = [existing_file(name) for name in [file, *names[1:]]]
+    objective: Objective
+    if any(path.suffix.lower() == ".py" for path in paths):
+        if len(paths) > 1:
+            raise InputError("a Python objective is one file; import the others from it")
+        path, function = paths[0].absolute(), function or options.function
+        objective = FileObjective(path, read_source(path), function, options.constraints)
+    elif len(paths) == 1 and f2py.is_module_file(paths[0]):
+        objective = f2py.load_f2py(f2py.import_file(paths[0]), options)
+    else:
+        objective = load_compiled(paths, options)
+    objective._recipe = {
+        "kind": "files",
+        "files": [str(path.absolute()) for path in paths],
+        "folder": str(Path.cwd()),
+        "options": asdict(options) | {"function": function or options.function},
+    }
+    return objective
+
+
+def _from_object(source: Any, options: Options) -> Objective:
+    if isinstance(source, ModuleType) or f2py.is_routine(source):
+        return f2py.load_f2py(source, options)
+    pointer = load_pointer(source, options)
+    if pointer is None and not callable(source):
+        raise InputError(
+            "the objective must be a function, a file's name, an f2py module or a function "
+            f"pointer; got {describe(source)}"
+        )
+    return pointer or PythonObjective(source, options.constraints)
+
+
+def load(
+    source: Any,
+    *more: str | os.PathLike[str],
+    function: str | None = None,
+    convention: str | None = None,
+    flags: str | Sequence[str] = (),
+    libraries: str | Sequence[str] = (),
+    constraints: int = 0,
+    variables: int | None = None,
+    setup: str | None = None,
+    thread_safe: bool = False,
+) -> Objective:
+    """Loads an objective. Sources are compiled once, into a cache.
+
+    source: Fortran, C or Python files, object files, a shared library, an f2py module or routine,
+        a ctypes, cffi, Numba or SciPy function pointer, or a Python callable.
+    function: the routine's name, if it is not `func`.
+    convention: how it is called, where no source shows that.
+    flags, libraries: more words for the compiler, and libraries to link, such as ["lapack"].
+    constraints: how many constraint values it returns with its value.
+    variables: how many variables it reads, if its array is declared larger.
+    setup: a routine without arguments that each process calls before its first evaluation.
+    thread_safe: it keeps no state, so that workers can be threads.
+    """
+    options = Options(
+        function,
+        convention,
+        _words("flags", flags),
+        _words("libraries", libraries),
+        whole_number("constraints", constraints, 0),
+        None if variables is None else whole_number("variables", variables),
+        setup,
+        truth("thread_safe", thread_safe),
+    )
+    if isinstance(source, Objective) and not more and options == Options():
+        return source
+    sources = [*(source if type(source) in (list, tuple) else [source]), *more]
+    if sources and all(isinstance(item, str | os.PathLike) for item in sources):
+        objective = _from_files([os.fspath(item) for item in sources], options)
+    else:
+        objective = _from_object(sources[0] if len(sources) == 1 else sources, options)
+    if isinstance(objective, PythonObjective | f2py.F2pyObjective) and setup:
+        raise InputError(
+            "setup= names a compiled routine; give a Python function to minimize(setup=)"
+        )
+    objective.thread_safe = options.thread_safe
+    return objective

@@ -1,0 +1,124 @@
+"""The outcome of one run."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from cga._values import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+EVALUATIONS, VALUE, VIOLATION, MOVED, FIRST_SHARE = range(5)
+
+
+class Failure(NamedTuple):
+    evaluation: int
+    x: Array
+    cause: str
+
+
+class Past(NamedTuple):
+    """A run's record, as the Cython layer keeps it."""
+
+    generations: Array  # the columns above
+    points: Array  # the best point of each generation in which it moved
+    failures: Array  # the evaluation's number, then its point
+    causes: dict[int, str]
+
+
+NO_VALUE = "returned NaN or infinity"
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    """The best point of a run, and how the run went. Reading it never evaluates anything."""
+
+    x: Array
+    fun: float
+    nfev: int
+    nit: int  # generations after the first population
+    success: bool
+    message: str
+    seed: int
+    failures: int  # evaluations that gave no value
+    violation: float  # the sum of the constraint values above 0
+    run: int  # its number in its study, from 1
+    finished: bool
+    elapsed: float  # seconds
+    method: str
+    maximize: bool
+    names: tuple[str, ...]
+    log: str | None = None  # the file that holds what the objective printed
+    _share_names: tuple[str, ...] = ()
+    _past: Past | Callable[[], Past] = field(kw_only=True)
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+    @property
+    def variables(self) -> dict[str, float]:
+        return dict(zip(self.names, self.x.tolist(), strict=True))
+
+    def _record(self) -> Past:
+        """Not kept if it has to be read: a large study's would not all fit in memory."""
+        return self._past() if callable(self._past) else self._past
+
+    @cached_property
+    def history(self) -> Array:
+        """The best value so far at each generation, starting with the first population."""
+        return self._record().generations[:, VALUE].copy()
+
+    @cached_property
+    def history_x(self) -> Array:
+        """The point of each value in `history`."""
+        past = self._record()
+        return past.points[np.cumsum(past.generations[:, MOVED] != 0) - 1]
+
+    @cached_property
+    def history_nfev(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
+        """The evaluations spent by each generation."""
+        return self._record().generations[:, EVALUATIONS].astype(np.int64)
+
+    @cached_property
+    def shares(self) -> dict[str, Array]:
+        """At each generation, the share of every operator or strategy that competes."""
+        columns = self._record().generations[:, FIRST_SHARE:].T
+        return dict(zip(self._share_names, columns, strict=True))
+
+    @cached_property
+    def failed(self) -> list[Failure]:
+        """The first 10,000 candidates that gave no value, with the causes."""
+        past = self._record()
+        rows = past.failures[np.argsort(past.failures[:, 0])]
+        return [Failure(int(r[0]), r[1:], past.causes.get(int(r[0]), NO_VALUE)) for r in rows]
+
+    def _rank(self) -> tuple[float, float]:
+        """Sorts the best first."""
+        if math.isnan(self.fun):
+            return math.inf, math.inf
+        return self.violation, -self.fun if self.maximize else self.fun
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields as plain Python values, without the history."""
+        names = "fun nfev nit success message seed failures feasible violation run method maximize"
+        plain = {name: getattr(self, name) for name in names.split()}
+        return {"x": self.x.tolist(), **plain, "variables": self.variables, "elapsed": self.elapsed}
+
+    def plot(self, path: str | None = None) -> "Figure":
+        """Convergence and operator shares. Saves the figure if a path is given."""
+        from cga._results.plots import plot_results
+
+        return plot_results([self], path)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_past": self._record()}
+
+    def __repr__(self) -> str:
+        names = ("message", "success", "fun", "x", "nfev", "nit", "failures", "feasible", "seed")
+        return "\n".join(f"{name:>8}: {getattr(self, name)}" for name in names)

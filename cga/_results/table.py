@@ -1,0 +1,91 @@
+"""The answer to a question about a study, and its forms as JSON and CSV."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON: NaN and infinity become null."""
+    return json.dumps(_finite(value), allow_nan=False)
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float) else printable(str(value))
+
+
+def _for_spreadsheet(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    is_formula = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
+    return f"'{value}" if is_formula else value
+
+
+@dataclass(repr=False)
+class Table:
+    """Rows are dictionaries. A column named "x" holds a point, and is shown by variable."""
+
+    title: str
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    names: tuple[str, ...] = ()
+    summary: dict[str, Any] = field(default_factory=dict)
+    note: str = ""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.rows)
+
+    def column(self, name: str) -> list[Any]:
+        return [row[name] for row in self.rows]
+
+    def grid(self) -> list[list[Any]]:
+        """The headings, then the rows, with each point spread over its variables."""
+        headings = {name: name for name in self.columns} | {"x": self.names}
+        return [
+            [cell for name in self.columns for cell in (row[name] if name == "x" else [row[name]])]
+            for row in [headings, *self.rows]
+        ]
+
+    def as_dict(self) -> dict[str, Any]:
+        names = {"names": list(self.names)} if "x" in self.columns else {}
+        return {"title": self.title, **names, **self.summary, "rows": self.rows}
+
+    def to_csv(self) -> str:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(
+            [map(_for_spreadsheet, row) for row in self.grid()]
+        )
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        grid = self.grid()
+        cells = [[cell_text(cell) for cell in row] for row in grid]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        sides = [str.ljust if isinstance(cell, str) else str.rjust for cell in grid[-1]]
+        lines = [
+            "  ".join(side(*pair) for side, *pair in zip(sides, row, widths, strict=True)).rstrip()
+            for row in cells
+        ]
+        parts = [printable(self.title), *(lines if self.rows else ["(none)"]), printable(self.note)]
+        return "\n".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""The run file: an SQLite database that holds data only."""

@@ -1,0 +1,79 @@
+"""The layout of a run file. docs/run-files.md describes it."""
+
+import os
+import sqlite3
+from pathlib import Path
+
+import numpy as np
+
+from cga._text import existing_file
+from cga._values import Array
+from cga.errors import RunFileError
+
+APPLICATION_ID = 0x43474131  # "CGA1"
+VERSION = 1
+TABLES = {
+    "settings": "json TEXT NOT NULL",
+    "runs": "run INTEGER PRIMARY KEY, finished INTEGER, success INTEGER, message TEXT, fun REAL, "
+    "violation REAL, x BLOB, nfev INTEGER, nit INTEGER, failures INTEGER, elapsed REAL",
+    "history": "run INTEGER, generation INTEGER, generations BLOB, points BLOB, "
+    "PRIMARY KEY (run, generation)",
+    "failures": "run INTEGER, evaluation INTEGER, x BLOB, cause TEXT, PRIMARY KEY (run, evaluation)",
+    "checkpoints": "run INTEGER, part INTEGER, state BLOB, PRIMARY KEY (run, part)",
+}
+_MAGIC = b"SQLite format 3\0"
+_HEADER_SIZE = 100
+
+
+def to_blob(array: Array) -> bytes:
+    return array.astype("<f8", copy=False).tobytes()
+
+
+def from_blob(blob: bytes, width: int) -> Array:
+    return np.frombuffer(blob, "<f8").astype(float).reshape(-1, width)
+
+
+def journal_of(path: Path) -> Path:
+    """Where SQLite keeps what it needs to undo a write that was cut off."""
+    return Path(f"{os.path.realpath(path)}-journal")
+
+
+def damaged(path: Path, why: object) -> RunFileError:
+    return RunFileError(
+        f"{path} is damaged or cut short ({why}); restore a copy, or run the job again"
+    )
+
+
+def check_header(path: Path) -> None:
+    """Decides from the bytes alone, so that a file that is not ours is never opened by SQLite."""
+    try:
+        with existing_file(path).open("rb") as file:
+            header = file.read(_HEADER_SIZE)
+    except PermissionError:
+        raise RunFileError(f"{path} cannot be read; check its permissions") from None
+    if not header:
+        raise RunFileError(f"{path} is empty, so it holds no runs; run the job again")
+    if len(header) < _HEADER_SIZE and _MAGIC.startswith(header[:16]):
+        raise damaged(path, "its header is incomplete")
+    version, application = (int.from_bytes(header[at : at + 4], "big") for at in (60, 68))
+    if not header.startswith(_MAGIC) or application != APPLICATION_ID:
+        raise RunFileError(
+            f"{path} is not a cga run file. If the old CRC program wrote it, it cannot be read, as "
+            "that layout was never published; run the job again with cga"
+        )
+    if version > VERSION:
+        raise RunFileError(
+            f"{path} has format version {version}, from a newer cga than this one, which reads up "
+            f"to {VERSION}; upgrade cga"
+        )
+
+
+def check_tables(path: Path, connection: sqlite3.Connection) -> None:
+    """Views and triggers are a kind of code, so a run file may have none."""
+    found = set(connection.execute("SELECT type, name FROM sqlite_master WHERE type != 'index'"))
+    if any(kind != "table" for kind, _ in found) or not {n for _, n in found} >= TABLES.keys():
+        raise damaged(path, "its tables are not those of a run file")
+    pages, size = (connection.execute(f"PRAGMA page_{p}").fetchone()[0] for p in ("count", "size"))
+    file = connection.execute("PRAGMA database_list").fetchone()[2]
+    if os.path.getsize(file) < pages * size:
+        raise damaged(path, "its end is missing")

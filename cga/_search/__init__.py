@@ -1,0 +1,1 @@
+"""The run loop, and the functions through which scripts use it."""

@@ -1,0 +1,122 @@
+"""minimize, maximize and study."""
+
+import inspect
+import os
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cga._objectives.base import Objective
+from cga._objectives.loading import load
+from cga._results.result import Result
+from cga._results.study import Study
+from cga._search.loop import Loop
+from cga._search.options import Options
+from cga._search.session import conduct, execution_settings
+from cga._search.tours import Tour
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _with_options(function: _Function) -> _Function:
+    """Shows the keywords of Options in the function's signature and help."""
+    signature = inspect.signature(function)
+    own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+    shared = inspect.signature(Options).parameters.values()
+    more = [p.replace(kind=p.KEYWORD_ONLY) for p in shared if p.name not in signature.parameters]
+    function.__signature__ = signature.replace(parameters=own + more)  # type: ignore[attr-defined]
+    function.__doc__ = f"{inspect.getdoc(function)}\n\n{inspect.getdoc(Options)}"
+    return function
+
+
+def _also_for_scipy(function: _Function) -> _Function:
+    @wraps(function)
+    def either(*arguments: Any, **keywords: Any) -> Any:
+        if "hessp" not in keywords:  # which only scipy.optimize.minimize passes
+            return function(*arguments, **keywords)
+        from cga._search.scipy_style import call_from_scipy
+
+        return call_from_scipy(function, *arguments, **keywords)
+
+    return either  # type: ignore[return-value]
+
+
+def run_study(
+    objective: Objective,
+    bounds: Any,
+    options: Options,
+    runs: int,
+    maximize: bool,
+    announce: Callable[[Path | None], None] | None = None,
+) -> Study:
+    """`announce` is called once the input has passed, with the backup of an earlier run file."""
+    if isinstance(objective, Tour):
+        options.method = objective._complete(options.method)
+    variables = options.variables(bounds)
+    task = options.task(objective, variables)
+    plan = options.plan(variables, maximize, runs, task.width)
+    loop = Loop(plan, options.callback)
+    first = loop.prepare(0).search  # so that bad input is refused before any file is touched
+    settings = plan.as_settings() | execution_settings(task, options)
+    settings |= {"id": os.urandom(16).hex(), "share_names": list(first.share_names)}
+    del first
+    if not options.output:
+        return conduct(loop, plan, task, options, settings)
+    from cga._runfile import writer
+    from cga._search.recorder import Recorder
+
+    path = Path(options.output)
+    lock = writer.Lock(path)
+    try:
+        backup = writer.create(path, settings)
+        if announce:
+            announce(backup)
+        loop.recorder = Recorder(path, plan, None)
+        return conduct(loop, plan, task, options, settings)
+    finally:
+        lock.release()
+
+
+@_with_options
+def study(
+    objective: Any,
+    bounds: Any,
+    method: Any = None,
+    *,
+    runs: int = 1,
+    maximize: bool = False,
+    **options: Any,
+) -> Study:
+    """Runs the search several times, each with random numbers of its own.
+
+    objective: a function of x, or anything that `cga.load` takes or returns.
+    bounds: (low, high) for each variable.
+    runs: how many. The first is the run that `minimize` makes with the same seed.
+    maximize: look for the highest value.
+    """
+    checked = Options.of(options | {"method": method})
+    return run_study(load(objective), bounds, checked, runs, maximize)
+
+
+@_also_for_scipy
+@_with_options
+def minimize(objective: Any, bounds: Any, method: Any = None, **options: Any) -> Result:
+    """Looks for the lowest value. It also serves as `method=` in scipy.optimize.minimize.
+
+    objective: a function of x, or anything that `cga.load` takes or returns.
+    bounds: (low, high) for each variable.
+    """
+    checked = Options.of(options | {"method": method})
+    return run_study(load(objective), bounds, checked, 1, False).best
+
+
+@_with_options
+def maximize(objective: Any, bounds: Any, method: Any = None, **options: Any) -> Result:
+    """Looks for the highest value.
+
+    objective: a function of x, or anything that `cga.load` takes or returns.
+    bounds: (low, high) for each variable.
+    """
+    checked = Options.of(options | {"method": method})
+    return run_study(load(objective), bounds, checked, 1, True).best

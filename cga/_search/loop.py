@@ -1,0 +1,132 @@
+"""The one run loop: starting runs, stopping them, callbacks, progress and checkpoints."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from cga._evaluation.task import TIMED_OUT, Evaluator, Run
+from cga._results.result import Result
+from cga._search.plan import Plan, Stop
+
+if TYPE_CHECKING:
+    from cga._search.progress import Progress
+    from cga._search.recorder import Recorder
+
+_TIMEOUTS_BEFORE_GIVING_UP = 25  # fewer than for other failures, as each costs a whole timeout
+
+
+class Loop:
+    def __init__(self, plan: Plan, callback: Callable[[Result], Any] | None) -> None:
+        self._plan, self._callback = plan, callback
+        self._done: dict[int, Result] = {}
+        self._prepared: dict[int, tuple[Run, float]] = {}  # with the seconds that it has had
+        self._active: list[Run] = []
+        self._next = self._done_evaluations = self._reported = 0
+        self._best: Result | None = None
+        self.recorder: Recorder | None = None
+        self.progress: Progress | None = None
+
+    def prepare(self, index: int, elapsed: float = 0.0) -> Run:
+        run = Run(index, self._plan.new_search(index))
+        self._prepared[index] = run, elapsed
+        return run
+
+    def add_finished(self, result: Result) -> None:
+        self._done[result.run - 1] = result
+        self._done_evaluations += result.nfev
+        self._best = min(self._best or result, result, key=Result._rank)
+
+    def _result(self, run: Run, live: bool = False) -> Result:
+        return self._plan.result_of(run.index, run.search, time.monotonic() - run.started, live)
+
+    def results(self) -> list[Result]:
+        """Of every run that has begun."""
+        waiting = [run for run, _ in self._prepared.values()]
+        begun = {
+            run.index: self._result(run) for run in self._active + waiting if run.search.evaluations
+        }
+        return [result for _, result in sorted((begun | self._done).items())]
+
+    def _has_more_runs(self) -> bool:
+        while self._next in self._done:
+            self._next += 1
+        # When nothing at all can be evaluated, more runs would only fail in the same way.
+        is_hopeless = (
+            self._best is not None
+            and math.isnan(self._best.fun)
+            and self._done_evaluations >= _TIMEOUTS_BEFORE_GIVING_UP
+        )
+        return self._next < self._plan.runs and not is_hopeless
+
+    def _start_run(self) -> None:
+        if self._next not in self._prepared:
+            self.prepare(self._next)
+        run, elapsed = self._prepared.pop(self._next)
+        run.started = time.monotonic() - elapsed
+        run.deadline = run.started + (self._plan.max_time or math.inf)
+        self._active.append(run)
+        self._next, self._reported = self._next + 1, run.search.generations
+
+    def _call_back(self, run: Run, callback: Callable[[Result], Any]) -> None:
+        self._reported = run.search.generations
+        try:
+            should_stop = callback(self._result(run, live=True))
+        except StopIteration:
+            should_stop = True
+        if should_stop:
+            run.search.stop(Stop.CALLER)
+
+    def _review(self, run: Run) -> None:
+        search = run.search
+        if self._callback and search.generations > self._reported:
+            self._call_back(run, self._callback)
+        if not run.jobs and time.monotonic() >= run.deadline:
+            search.stop(Stop.TIME)
+        if _TIMEOUTS_BEFORE_GIVING_UP <= search.failures == search.evaluations and (
+            sum(cause.startswith(TIMED_OUT) for cause in search.causes.values())
+            >= _TIMEOUTS_BEFORE_GIVING_UP
+        ):
+            search.stop(Stop.ALL_FAILED)
+        if search.stop_reason:
+            result = self._result(run)
+            if self.recorder:
+                self.recorder.note_finished(result)
+            self.add_finished(result)
+            self._active.remove(run)
+
+    def _evaluations(self) -> int:
+        return self._done_evaluations + sum(run.search.evaluations for run in self._active)
+
+    def _show(self, progress: "Progress") -> None:
+        now, share = time.monotonic(), 0.0
+        for run in self._active:
+            by_time = (now - run.started) / (run.deadline - run.started)
+            is_open_ended = self._plan.max_time and not self._plan.max_evals
+            share += min(by_time if is_open_ended else max(by_time, run.search.progress), 1)
+        results = [self._result(run, live=True) for run in self._active]
+        best = min(filter(None, [self._best, *results]), key=Result._rank)
+        progress.show(len(self._done) + share, self._evaluations(), best.fun)
+
+    def record(self, must: bool) -> None:
+        if self.recorder:
+            self.recorder.write(self._active, self._evaluations(), must)
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self._active) or self._has_more_runs()
+
+    def run(self, evaluator: Evaluator) -> None:
+        pause = self._callback is not None  # which then sees one run at a time, in order
+        while self.has_work:
+            while self._has_more_runs() and (
+                not self._active or (not pause and evaluator.wants_another_run(len(self._active)))
+            ):
+                self._start_run()
+            evaluator.advance(self._active, pause)
+            for run in list(self._active):
+                self._review(run)
+            if self.recorder and self.recorder.is_due(self._evaluations(), evaluator.pace):
+                self.record(must=False)
+            if self.progress and self.progress.is_due:
+                self._show(self.progress)

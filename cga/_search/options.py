@@ -1,0 +1,169 @@
+"""The keywords of minimize, maximize and study."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from cga import methods
+from cga._components import component
+from cga._evaluation.choosing import check_workers
+from cga._evaluation.task import Task
+from cga._objectives.base import Objective
+from cga._search.constraints import Constraints
+from cga._search.plan import Plan
+from cga._search.variables import Variables, make_variables
+from cga._values import describe, positive_number, real_number, truth, unknown_name, whole_number
+from cga.errors import InputError, MissingFileError
+
+MOST_RUNS = 1_000_000
+LARGEST_SEED = 2**63 - 1  # what settings files and run files can hold
+
+
+@dataclass
+class Options:
+    """
+    method: a name, such as "crc", or an object, such as cga.RealGA(population=50). The default is
+        "auto".
+    args: more arguments for a Python objective.
+    x0: a starting point, or several as rows.
+    seed: one seed gives one result. Without it, one is drawn and given in the result.
+    max_evals: the most evaluations of each run.
+    max_time: the most seconds of each run.
+    target: stop after the batch in which a value is this good.
+    stall: stop after this many generations without improvement.
+    callback: called with the result so far after each generation; returning True stops the run.
+    vectorized: the objective takes one point in each row, and returns a value for each.
+    output: a run file, to read or resume later. An existing one is kept as a numbered backup.
+    progress: show progress on standard error.
+    workers: a number of processes (-1 for every core), an Executor, or a Dask client.
+    isolate: evaluate in another process, so that a crash costs one candidate.
+    timeout: the most seconds for one evaluation. It implies isolate.
+    on_error: "raise" an exception from the objective, or "skip" that candidate.
+    constraints: functions that are feasible at or below 0, or SciPy's constraint objects.
+    integrality: which variables are whole numbers.
+    step: the spacing of each variable's values from its lower bound, or 0.
+    names: the variables' names. Bounds may also be a dictionary by name.
+    setup: a function that each worker calls before its first evaluation.
+    scratch: True gives each worker a folder of its own; a list names files to copy into it.
+    log: the file for what the objective prints.
+    """
+
+    method: Any = None
+    args: tuple[Any, ...] = ()
+    x0: Any = None
+    seed: int | None = None
+    max_evals: int | None = None
+    max_time: float | None = None
+    target: float | None = None
+    stall: int | None = None
+    callback: Callable[..., Any] | None = None
+    vectorized: bool = False
+    output: str | os.PathLike[str] | None = None
+    progress: bool = False
+    workers: Any = 1
+    isolate: bool = False
+    timeout: float | None = None
+    on_error: str = "raise"
+    constraints: Any = None
+    integrality: Any = None
+    step: Any = None
+    names: Any = None
+    setup: Callable[[], object] | None = None
+    scratch: Any = False
+    log: str | os.PathLike[str] | None = None
+
+    @classmethod
+    def of(cls, keywords: dict[str, Any], allowed: tuple[str, ...] = ()) -> "Options":
+        known = allowed or [field.name for field in fields(cls)]
+        for name in keywords.keys() - set(known):
+            raise unknown_name("keyword", name, known)
+        return cls(**{name: value for name, value in keywords.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        checks: dict[str, Callable[[str, Any], Any]] = {
+            **dict.fromkeys(("max_evals", "stall"), whole_number),
+            **dict.fromkeys(("max_time", "timeout"), positive_number),
+            **dict.fromkeys(("vectorized", "progress", "isolate"), truth),
+            **dict.fromkeys(("callback", "setup"), _function),
+            **dict.fromkeys(("output", "log"), _path),
+            "target": real_number,
+        }
+        for name, check in checks.items():
+            if getattr(self, name) is not None:
+                setattr(self, name, check(name, getattr(self, name)))
+        if self.on_error not in ("raise", "skip"):
+            raise InputError(f"on_error must be 'raise' or 'skip'; got {describe(self.on_error)}")
+        self.args = tuple(self.args) if isinstance(self.args, tuple | list) else (self.args,)
+        self.workers = check_workers(self.workers)
+        self.scratch = _scratch_files(self.scratch)
+
+    def variables(self, bounds: Any) -> Variables:
+        return make_variables(bounds, self.names, self.integrality, self.step, self.x0)
+
+    def task(self, objective: Objective, variables: Variables) -> Task:
+        objective._prepare(variables.typical)
+        constraints = Constraints(self.constraints)
+        task = Task(
+            objective,
+            len(variables.names),
+            self.args,
+            self.vectorized,
+            constraints or None,
+            constraints.count(variables, self.vectorized),
+            self.on_error == "skip",
+            self.setup,
+        )
+        task.function()  # refuses what does not fit, before any file is touched
+        return task
+
+    def plan(self, variables: Variables, maximize: bool, runs: int, constraints: int) -> Plan:
+        return Plan(
+            variables,
+            component("method", self.method or methods.DEFAULT),
+            truth("maximize", maximize),
+            _seed(self.seed),
+            whole_number("runs", runs, 1, MOST_RUNS),
+            self.max_evals,
+            self.max_time,
+            self.target,
+            self.stall,
+            constraints,
+        )
+
+
+def _seed(seed: Any) -> int:
+    if hasattr(seed, "bytes"):  # one of NumPy's generators
+        return int.from_bytes(seed.bytes(4), "little")
+    return (
+        int.from_bytes(os.urandom(4), "little")
+        if seed is None
+        else whole_number("seed", seed, 0, LARGEST_SEED)
+    )
+
+
+def _function(name: str, value: Any) -> Any:
+    if not callable(value):
+        raise InputError(f"{name} must be a function; got {describe(value)}")
+    return value
+
+
+def _path(name: str, value: Any) -> str:
+    if (
+        not isinstance(value, str | os.PathLike)
+        or not os.path.basename(value)
+        or "\0" in str(value)
+    ):
+        raise InputError(f"{name} must be a file's name; got {describe(value)}")
+    return os.path.expanduser(value)
+
+
+def _scratch_files(scratch: Any) -> tuple[str, ...] | None:
+    if isinstance(scratch, bool):
+        return () if scratch else None
+    names = scratch if isinstance(scratch, list | tuple) else [scratch]
+    files = tuple(os.path.abspath(_path("scratch", str(name).rstrip("/"))) for name in names)
+    for file in files:
+        if not os.path.exists(file):
+            raise MissingFileError(f"{file}, which is to be copied for each worker, does not exist")
+    return files

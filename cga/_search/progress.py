@@ -1,0 +1,53 @@
+"""A progress bar on a terminal, and elsewhere a line now and then."""
+
+import os
+import sys
+import time
+
+_REDRAW, _LINE_INTERVAL = 0.1, 30.0  # seconds
+
+
+class Progress:
+    def __init__(self, runs: int) -> None:
+        self._runs, self._shown_at, self._bar = runs, time.monotonic(), None
+        # Its own descriptor, as standard error may be sent to the objective's log for a while.
+        self._own = os.fdopen(os.dup(2), "w") if sys.stderr is sys.__stderr__ else None
+        self._stream = self._own or sys.stderr
+        if self._stream.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            self._bar = progress.Progress(
+                progress.BarColumn(24),
+                progress.TaskProgressColumn(),
+                progress.TextColumn("{task.description}", markup=False),
+                progress.TimeRemainingColumn(),
+                console=Console(file=self._stream),
+                auto_refresh=False,  # no thread, as workers are forked
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._task = self._bar.add_task("starting", total=1)
+            self._bar.start()
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._shown_at >= (_REDRAW if self._bar else _LINE_INTERVAL)
+
+    def show(self, runs_done: float, evaluations: int, best: float) -> None:
+        self._shown_at = time.monotonic()
+        run = f"run {min(int(runs_done) + 1, self._runs)}/{self._runs}, " * (self._runs > 1)
+        text = f"{run}{evaluations:,} evaluations, best {best:.7g}"
+        if self._bar:
+            self._bar.update(
+                self._task, completed=runs_done / self._runs, description=text, refresh=True
+            )
+        else:
+            print(f"{runs_done / self._runs:4.0%} {text}", file=self._stream, flush=True)
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
+        if self._own:
+            self._own.close()

@@ -1,0 +1,163 @@
+"""What surrounds the run loop: the log, the workers, signals, and keeping the work on an error."""
+
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any
+
+from cga._evaluation.choosing import open_evaluator
+from cga._evaluation.task import Task
+from cga._objectives.base import PythonObjective
+from cga._objectives.fingerprint import fingerprint_of
+from cga._results.study import Study
+from cga._search.constraints import Constraints
+from cga._search.loop import Loop
+from cga._search.options import Options
+from cga._search.plan import Plan
+from cga.errors import InputError, RunError
+
+
+class Terminated(SystemExit):
+    """SIGTERM or SIGHUP arrived. Left uncaught, it ends the script as the signal would have."""
+
+
+def fingerprint(task: Task) -> str:
+    constraints = task.constraints.definition if isinstance(task.constraints, Constraints) else ()
+    return task.objective._fingerprint() + (
+        fingerprint_of(task.args + constraints) if task.args or constraints else ""
+    )
+
+
+def execution_settings(task: Task, options: Options) -> dict[str, Any]:
+    """What a resumed run keeps unless it is told otherwise."""
+    names = ("vectorized", "isolate", "timeout", "on_error")
+    return {name: getattr(options, name) for name in names} | {
+        "workers": options.workers if isinstance(options.workers, int) else 1,
+        "scratch": False if options.scratch is None else list(options.scratch),
+        "objective": task.objective.name,
+        "convention": task.objective.convention,
+        "recipe": task.objective._recipe,
+        "fingerprint": fingerprint(task) if options.output else "",
+        "python_parts": [name for name in ("args", "constraints", "setup") if getattr(task, name)],
+    }
+
+
+@contextmanager
+def _handling(numbers: list[signal.Signals], handler: Any, only_default: bool) -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    chosen = [
+        n
+        for n in numbers
+        if is_main
+        and signal.getsignal(n) is not None
+        and (not only_default or signal.getsignal(n) == signal.SIG_DFL)
+    ]
+    earlier = [signal.signal(number, handler) for number in chosen]
+    try:
+        yield
+    finally:
+        for number, old in zip(chosen, earlier, strict=True):
+            signal.signal(number, old)
+
+
+def _terminate(number: int, frame: object) -> None:
+    raise Terminated(128 + number)
+
+
+@contextmanager
+def _log_file(
+    task: Task, options: Options, isolate: bool, found: list[str]
+) -> Iterator[str | None]:
+    """A log that stays empty is removed; any other is added to `found`."""
+    log = options.log and os.fspath(options.log)
+    prints_in_python = isinstance(task.objective, PythonObjective) and not isolate
+    if not log and options.output and not prints_in_python:
+        log = f"{options.output}.log"
+    if not log and not isolate:
+        yield None
+        return
+    is_new = not log or not os.path.exists(log)
+    try:
+        descriptor, log = (
+            (os.open(log, os.O_WRONLY | os.O_CREAT, 0o666), log)
+            if log
+            else tempfile.mkstemp(".log", "cga-")
+        )
+    except OSError as error:
+        raise InputError(
+            f"cannot write the log {log}: {error.strerror}; choose another place"
+        ) from None
+    os.close(descriptor)
+    absolute = os.path.abspath(log)
+    try:
+        yield absolute
+    finally:
+        with suppress(OSError):
+            if os.path.getsize(absolute):
+                found.append(log)
+            elif is_new:
+                os.unlink(absolute)
+
+
+def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) -> None:
+    objective, scratch = task.objective, options.scratch
+    if scratch is None and objective._shares_files and options.workers != 1:
+        scratch = ()
+    isolate = options.isolate or options.timeout is not None or scratch is not None
+    with ExitStack() as stack:
+        if options.output or isolate:
+            stack.enter_context(_handling([signal.SIGTERM, signal.SIGHUP], _terminate, True))
+        log = stack.enter_context(_log_file(task, options, isolate, logs))
+        if options.progress:
+            from cga._search.progress import Progress
+
+            loop.progress = stack.enter_context(closing(Progress(plan.runs)))
+        # A Python operator may keep notes, which a worker's copy of it would lose.
+        new_search = None if plan.spec.calls_python else plan.new_search
+        evaluator = open_evaluator(
+            task, options.workers, isolate, options.timeout, scratch, log, new_search
+        )
+        loop.run(stack.enter_context(closing(evaluator)))
+
+
+def _attach(error: BaseException, study: Study, output: object) -> None:
+    """The error that reaches the caller is the objective's own, with the work done so far."""
+    if not study:
+        return
+    with suppress(AttributeError):
+        vars(error).update(cga_study=study, cga_result=study.best)
+        kept = f" The run file {output} can be resumed." if output else ""
+        error.add_note(  # type: ignore[attr-defined,unused-ignore]
+            f"cga: the best value so far is {study.best.fun!r}, at {study.best.x}. It is this "
+            f"exception's cga_result.{kept}"
+        )
+
+
+def conduct(
+    loop: Loop, plan: Plan, task: Task, options: Options, settings: dict[str, Any]
+) -> Study:
+    logs: list[str] = []
+
+    def study() -> Study:
+        results = loop.results()
+        for result in results if logs else ():
+            result.log = logs[0]
+        return Study(results, settings, os.fspath(options.output or "the study"))
+
+    try:
+        if loop.has_work:
+            _run(loop, plan, task, options, logs)
+        loop.record(must=True)
+    except BaseException as error:
+        # A second Ctrl-C must not spoil the saving that the first has asked for.
+        with _handling([signal.SIGINT, signal.SIGTERM], signal.SIG_IGN, False), suppress(RunError):
+            loop.record(must=True)
+        _attach(error, study(), options.output)
+        raise
+    finally:
+        if loop.recorder:
+            loop.recorder.close()
+    return study()

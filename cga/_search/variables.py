@@ -1,0 +1,136 @@
+"""Bounds, names, steps and starting points, checked before anything runs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cga import _core
+from cga._values import Array, as_array, describe
+from cga.errors import InputError
+
+LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Variables:
+    names: tuple[str, ...]
+    lower: Array
+    upper: Array
+    step: Array  # 0 for a continuous variable
+    starts: Array
+
+    @property
+    def typical(self) -> Array:
+        """A point for trial calls: the user's own, or else one with nothing special about it."""
+        if len(self.starts):
+            return self.starts[0]  # type: ignore[no-any-return]
+        return self.at_share(0.37 + 0.26 * (np.arange(len(self.names)) * 0.618 % 1))
+
+    def at_share(self, shares: Array) -> Array:
+        offsets, stepped = (self.upper - self.lower) * shares, self.step > 0
+        offsets[stepped] = np.floor(offsets[stepped] / self.step[stepped]) * self.step[stepped]
+        return self.lower + offsets
+
+
+def _pairs(bounds: Any) -> Array:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = np.column_stack(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub))
+    if (
+        hasattr(bounds, "__len__")
+        and getattr(bounds, "ndim", 1)
+        and len(bounds) > _core.MAX_VARIABLES
+    ):
+        raise InputError(
+            f"there can be up to {_core.MAX_VARIABLES:,} variables; got {len(bounds):,}"
+        )
+    pairs = as_array(list(bounds) if hasattr(bounds, "__next__") else bounds)
+    if pairs is None or pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise InputError(
+            "bounds must be a (low, high) pair of finite numbers for each variable, such as "
+            f"[(0, 5), (-30, 30)]; got {describe(bounds)}"
+        )
+    return pairs
+
+
+def _names(names: Any, count: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(f"x{number}" for number in range(1, count + 1))
+    given = tuple(names) if hasattr(names, "__iter__") and not isinstance(names, str) else (names,)
+    if len(given) != count:
+        raise InputError(f"there are {len(given)} names for {count} variables; give one for each")
+    seen = set()
+    for name in given:
+        if not (
+            isinstance(name, str)
+            and name.strip()
+            and name.isprintable()
+            and len(name) <= LONGEST_NAME
+        ):
+            raise InputError(
+                f"a name must be 1 to {LONGEST_NAME} printable characters; got {describe(name)}"
+            )
+        if name in seen:
+            raise InputError(f"two variables are named '{name}'; give each its own name")
+        seen.add(name)
+    return given
+
+
+def _for_each(what: str, given: Any, count: int) -> Array:
+    if isinstance(given, list | tuple):
+        given = [0 if item is None else item for item in given]
+    values = as_array(0 if given is None else given)
+    if values is None or values.shape not in ((), (1,), (count,)):
+        raise InputError(
+            f"{what} must be one value, or one for each of the {count} variables; got {describe(given)}"
+        )
+    return np.broadcast_to(values, count).copy()
+
+
+def _starts(x0: Any, count: int) -> Array:
+    starts = np.empty((0, count)) if x0 is None else as_array(x0)
+    if starts is None or starts.ndim > 2 or np.atleast_1d(starts).shape[-1] != count:
+        raise InputError(
+            f"x0 must have a number for each of the {count} variables; got {describe(x0)}"
+        )
+    return starts.reshape(-1, count)
+
+
+def make_variables(
+    bounds: Any, names: Any = None, integrality: Any = None, step: Any = None, x0: Any = None
+) -> Variables:
+    if isinstance(bounds, Mapping):
+        names, bounds = list(bounds) if names is None else names, list(bounds.values())
+    lower, upper = _pairs(bounds).T.copy()
+    count = len(lower)
+    labels, starts = _names(names, count), _starts(x0, count)
+    whole, steps = _for_each("integrality", integrality, count), _for_each("step", step, count)
+
+    def refuse(wrong: Any, cause: str, values: Array | None = None) -> None:
+        for i in np.flatnonzero(wrong)[:1]:
+            value = "" if values is None else f"{values[i]:.15g}"
+            raise InputError(
+                f"variable {i + 1} ({labels[i]}), with bounds {lower[i]:.15g} and {upper[i]:.15g}: "
+                + cause.format(value)
+            )
+
+    refuse(~(np.maximum(abs(lower), abs(upper)) <= 1e300), "bounds must be finite, within 1e300")
+    refuse(lower > upper, "the bounds are reversed; put the lower one first")
+    refuse((whole != 0) & (whole != 1), "integrality must be true or false, not {}", whole)
+    refuse(
+        ~((steps >= 0) & (steps < math.inf)),
+        "the step must be 0 or a positive number, not {}",
+        steps,
+    )
+    for start in starts:
+        refuse(
+            ~((start >= lower) & (start <= upper)), "x0 is {}, outside them; move it inside", start
+        )
+    whole = whole != 0
+    refuse(whole & (np.ceil(lower) > np.floor(upper)), "no whole number lies between them")
+    refuse(whole & (steps % 1 != 0), "an integer variable cannot have the step {}", steps)
+    lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
+    steps = np.where(whole, np.maximum(steps, 1), steps)
+    return Variables(labels, lower, upper, steps, np.clip(starts, lower, upper))

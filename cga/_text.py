@@ -1,0 +1,114 @@
+"""Reading text files as people really save them, and writing files without losing any."""
+
+import codecs
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from cga.errors import InputError, MissingFileError
+
+MEGABYTE = 2**20
+LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's characters, and what it takes to write them back byte for byte."""
+
+    content: str
+    encoding: str = "utf-8"
+    mark: bytes = b""
+
+    @property
+    def lines(self) -> list[str]:
+        """Up to the Ctrl-Z with which DOS ended files."""
+        return LINE_END.split(self.content.split("\x1a")[0])
+
+    def encode(self, content: str) -> bytes:
+        return self.mark + content.encode(self.encoding)
+
+
+def _round_trips(data: bytes, encoding: str) -> bool:
+    try:
+        return data.decode(encoding).encode(encoding) == data
+    except (UnicodeError, LookupError):
+        return False
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has lone accented letters, which fool detectors; other scripts have runs."""
+    if not re.search(rb"[\x80-\xff]{4}", data) and _round_trips(data, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    for match in from_bytes(data[:MEGABYTE]):
+        # Syntax is ASCII, so a wrong guess can harm only names and comments.
+        if _round_trips(data, match.encoding) and "a\n=".encode(match.encoding) == b"a\n=":
+            return match.encoding
+    return "latin-1"
+
+
+def decode(data: bytes, name: str) -> Text:
+    mark, encoding = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", "utf-8"))
+    body = data[len(mark) :]
+    head = body[:400]
+    if not mark and head.count(0) * 3 > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if encoding == "utf-8" and not _round_trips(body, encoding):
+        encoding = _code_page(body)
+    if not _round_trips(body, encoding) or "\0" in body.decode(encoding).split("\x1a")[0]:
+        raise InputError(f"{name} is not a text file, or is damaged; save it again as UTF-8 text")
+    return Text(body.decode(encoding), encoding, mark)
+
+
+def existing_file(path: "str | os.PathLike[str]") -> Path:
+    file = Path(path).expanduser()
+    if os.path.isdir(file):
+        raise InputError(f"{path} is a folder; name a file in it")
+    if not os.path.exists(file):
+        raise MissingFileError(
+            f"the file {path} does not exist; check its name and folder ({file.absolute().parent})"
+        )
+    return file
+
+
+def read_text(path: "str | os.PathLike[str]", limit: int) -> Text:
+    try:
+        with existing_file(path).open("rb") as file:
+            data = file.read(limit + 1)
+    except PermissionError:
+        raise InputError(f"{path} cannot be read; check its permissions") from None
+    if len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit // MEGABYTE} MB")
+    return decode(data, str(path))
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Replaces the file in one step, so that a failure leaves the old one."""
+    if path.exists() and not path.is_file() and not path.is_dir():  # such as /dev/stdout
+        path.write_bytes(data)
+        return
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError as error:
+        if os.path.exists(partial):
+            partial.unlink()
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+
+
+def backup_name(path: Path) -> Path:
+    """The name with the number after the highest that is in use: o1.1, o1.2, ..."""
+    pattern = re.compile(re.escape(path.name) + r"\.([0-9]{1,9})(\.log)?")
+    found = [pattern.fullmatch(name) for name in os.listdir(path.parent)]
+    return path.with_name(f"{path.name}.{1 + max((int(m[1]) for m in found if m), default=0)}")
