@@ -1,0 +1,252 @@
+"""The commands and their flags. Each imports what it needs when it runs, so help is quick."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+import cga
+from cga._app import keys
+from cga._app.output import say
+from cga.errors import InputError
+
+if TYPE_CHECKING:
+    from cga._app.job import Job
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_METHOD_SHORTCUTS = (
+    "population",
+    "replace",
+    "generations",
+    "penalty",
+    "selection",
+    "crossover",
+    "mutation",
+)
+_REPEATED = ("texts", "paths")
+
+
+def _flag(key: keys.Key) -> Callable[[_Command], _Command]:
+    name = key.name.replace("_", "-")
+    if key.kind == "flag":
+        return click.option(f"--{name}/--no-{name}", key.name, default=None, help=key.help)
+    repeated = key.kind in _REPEATED or key.name in ("flags", "libraries")
+    names = [*key.flags, f"--{name}"] if not repeated or not key.flags else key.flags
+    return click.option(
+        *names,
+        key.name,
+        metavar=key.metavar,
+        multiple=repeated,
+        help=key.help + " May be repeated." * repeated,
+    )
+
+
+def _flags(*tables: dict[str, keys.Key], method: bool = False) -> Callable[[_Command], _Command]:
+    options: list[Callable[[Any], Any]] = [_flag(key) for key in tables[0].values()]
+    if method:
+        options += [
+            click.option(
+                "--method",
+                metavar="NAME",
+                help="The search method (auto); `cga methods` lists them.",
+            ),
+            click.option(
+                "--set",
+                "assignments",
+                metavar="NAME=VALUE",
+                multiple=True,
+                help="A parameter of the method, as in selection.pressure=1.5. "
+                f"For short: --{', --'.join(_METHOD_SHORTCUTS)}.",
+            ),
+            *(click.option(f"--{name}", hidden=True) for name in _METHOD_SHORTCUTS),
+        ]
+    options += [_flag(key) for table in tables[1:] for key in table.values()]
+    options += [
+        click.option(
+            "--progress/--no-progress", default=True, help="Show progress on standard error (on)."
+        ),
+        click.option(
+            "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+        ),
+    ]
+
+    def decorate(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _job_from(files: tuple[str, ...], flags: dict[str, Any], key: str = "objective") -> "Job":
+    """A settings file, if one is named, with the other files and the flags laid over it."""
+    from cga._app.job import Job
+    from cga._app.method_data import with_assignment
+    from cga._components import component
+    from cga.methods import DEFAULT
+
+    job, settings = Job(), [name for name in files if name.lower().endswith(".toml")]
+    if len(settings) > 1:
+        raise InputError(f"give one settings file; got {' and '.join(settings)}")
+    if settings:
+        from cga._app.settings_file import load_settings
+
+        job = load_settings(settings[0])
+    if others := [
+        os.path.abspath(os.path.expanduser(name)) for name in files if name not in settings
+    ]:
+        if key == "objective" and others[0].lower().endswith(".nec"):
+            raise InputError(f"{files[0]} is a NEC deck; use `cga nec` for it")
+        job.values[key] = others if key == "objective" else others[0]
+    if flags.get("bounds") and not flags.get("dim") and "," in flags["bounds"]:
+        job.values.pop("dim", None)
+    for name, value in flags.items():
+        if name in keys.KEYS and value not in (None, ()):
+            kind = keys.KEYS[name].kind
+            read = keys.KEYS[name].read(
+                " ".join(value) if kind == "words" and isinstance(value, tuple) else value
+            )
+            job.override(
+                name, os.path.abspath(os.path.expanduser(read)) if kind == "path" else read
+            )
+    if flags.get("method") and component("method", flags["method"]).name != getattr(
+        job.method, "name", ""
+    ):
+        job.method = component("method", flags["method"])
+    shortcuts = [f"{name}={flags[name]}" for name in _METHOD_SHORTCUTS if flags.get(name)]
+    for assignment in [*shortcuts, *flags.get("assignments", ())]:
+        job.method = with_assignment(
+            job.method or component("method", "tour" if job.is_tour else DEFAULT), assignment
+        )
+    return job
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(cga.__version__, prog_name="cga")
+def cli() -> None:
+    """Optimise a Fortran, C or Python objective, an external program or a NEC antenna model.
+
+    \b
+    cga run function.f --bounds 0:5,0:5
+    cga read o1 best
+
+    Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.
+    """
+
+
+@cli.command(short_help="Optimise an objective, or run a settings file.")
+@click.argument("files", nargs=-1)
+@_flags(keys.VARIABLES, keys.SEARCH, keys.EXECUTION, keys.OBJECTIVE, keys.COMMAND, method=True)
+def run(files: tuple[str, ...], as_json: bool, progress: bool, **flags: Any) -> int:
+    """Optimise the objective in FILES, or run a settings file. Flags override the file.
+
+    FILES are Fortran, C or Python sources, object files, a shared library, an f2py module or a
+    TSPLIB file.
+
+    \b
+    cga run function.f --bounds 0:5,0:5
+    cga run function.c --bounds -30:30 --dim 4 --method crc --runs 100
+    cga run --command './solver {x1} {x2}' --bounds 0:1,0:1 --workers 4
+    cga run settings.toml --seed 2
+    """
+    from cga._app.running import run_job
+
+    return run_job(_job_from(files, flags), as_json, progress)
+
+
+@cli.command(short_help="Carry on a run that was interrupted.")
+@click.argument("run_file", default="o1")
+@click.argument("files", nargs=-1)
+@click.option("--force", is_flag=True, help="Go on even if the objective has changed.")
+@_flags(keys.EXECUTION)
+def resume(
+    run_file: str, files: tuple[str, ...], force: bool, as_json: bool, progress: bool, **flags: Any
+) -> int:
+    """Carry on the job in RUN_FILE (o1), to the result that it would have had.
+
+    This loads and runs the objective that the run file names. Give FILES if they have moved.
+    """
+    from cga._app.running import resume_job
+
+    return resume_job(run_file, _job_from(files, flags), force, as_json, progress)
+
+
+@cli.command(short_help="Set up and run a job from a numbered menu.")
+@click.argument("files", nargs=-1)
+def menu(files: tuple[str, ...]) -> int:
+    """Set up, save and run a job from a numbered menu, as in the CRC package.
+
+    FILES are the objective's files, or a settings file to start from.
+    """
+    from cga._app.menu import Menu
+
+    job = _job_from(files, {})
+    settings = [name for name in files if name.lower().endswith(".toml")]
+    if not settings and not job.is_tour:
+        job.method = cga.RealGA()
+    return Menu(job, *settings).interact()
+
+
+@cli.command(short_help="Study a run file (also installed as readerc).")
+@click.argument("words", nargs=-1, metavar="[RUN_FILE] [QUERY [ARGUMENT]]")
+@click.option("--run", metavar="N", help="The run for values, trace and improvements (1).")
+@click.option("--edges", metavar="A,B,...", help="The edges for histogram.")
+@click.option("--json", "form", flag_value="json", help="Print one JSON object.")
+@click.option("--csv", "form", flag_value="csv", help="Print CSV.")
+def read(words: tuple[str, ...], run: str | None, edges: str | None, form: str | None) -> int:
+    """Study RUN_FILE (o1) from the reader's menu, or answer one QUERY, by name or number.
+
+    \b
+     1 values [RUN]        the best value at each generation
+     2 table               runs by their optimal value, in preset ranges
+     3 histogram EDGES     the same in your own ranges, as in 1e-6,0.001,1
+     4 best                the optimal solution
+     5 trace [RUN]         the best value and variables at each generation
+     6 compare FILE        who beats whom, with a rank test
+     7 runs                each run's optimal value and variables
+     8 improvements [RUN]  the generations that found a better solution
+     9 optima              each run's optimal value
+    10 starts              the best of each first population
+    12 failures            the candidates that failed, and why
+    13 settings            what the job was
+    """
+    from cga._app import reader
+
+    if not words or (words[0].lower() in reader.QUERIES and not os.path.exists(words[0])):
+        words = ("o1", *words)
+    if len(words) == 1:
+        if form or run or edges:
+            raise InputError(f"name a query, as in: cga read {words[0]} best --json")
+        reader.reader_menu(words[0])
+    elif (query := reader.query_named(words[1])) != "exit":
+        argument = " ".join(filter(None, [*words[2:], run, edges]))
+        print(reader.answer(cga.read(words[0]), query, argument, form or "text"))
+    return 0
+
+
+@cli.command(short_help="Write an HTML page about one or more run files.")
+@click.argument("run_files", nargs=-1)
+@click.option(
+    "-o", "--output", default="report.html", metavar="FILE", help="The page (report.html)."
+)
+def report(run_files: tuple[str, ...], output: str) -> int:
+    """Write one self-contained HTML page about RUN_FILES (o1). Several are compared."""
+    from cga._app.report import write_report
+
+    write_report(run_files or ("o1",), Path(output))
+    say(f"Wrote {output}.")
+    return 0
+
+
+@cli.command(short_help="List the methods and operators, with their parameters.")
+@click.argument("name", default="")
+@click.option("--include", is_flag=True, help="Print the folder that holds cga_operator.h.")
+def methods(name: str, include: bool) -> int:
+    """List the methods and operators, or with NAME the parameters of one."""
+    from cga._app.listing import describe_components
+    from cga._objectives.compiling import header_folder
+
+    print(header_folder() if include else describe_components(name))
+    return 0

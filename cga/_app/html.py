@@ -1,0 +1,75 @@
+"""The pieces of a self-contained page. Every text is escaped here."""
+
+import base64
+import io
+from html import escape
+from typing import TYPE_CHECKING
+
+from cga._results.table import Table, cell_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS, _MOST_COLUMNS = 1000, 60
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 1100px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
+h2 { margin-top: 1.8em; border-bottom: 1px solid #d5dae1 }
+img { max-width: 100%; display: block; margin: 1em 0 }
+summary { cursor: pointer; font-weight: 600; margin: .6em 0 }
+.scroll { overflow: auto; max-height: 32em }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2em .8em; text-align: right; border-bottom: 1px solid #e6e9ee;
+         white-space: nowrap }
+th { background: #f2f4f7; position: sticky; top: 0 }
+.text { text-align: left }
+"""
+
+
+def element(tag: str, text: str) -> str:
+    return f"<{tag}>{escape(text)}</{tag}>"
+
+
+def paragraphs(text: str) -> str:
+    return "".join(element("p", line) for line in text.splitlines())
+
+
+def picture(figure: "Figure", description: str) -> str:
+    data = io.BytesIO()
+    figure.savefig(data, format="svg", metadata={"Date": None, "Creator": None})
+    encoded = base64.b64encode(data.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{encoded}">'
+
+
+def table(source: Table, is_open: bool = True) -> str:
+    grid = source.grid()
+    classes = [' class="text"' * isinstance(cell, str) for cell in grid[-1][:_MOST_COLUMNS]]
+    rows = []
+    for index, row in enumerate(grid[: _MOST_ROWS + 1]):
+        tag = "td" if index else "th"
+        cells = (
+            f"<{tag}{kind}>{escape(cell_text(cell))}</{tag}>"
+            for kind, cell in zip(classes, row, strict=False)
+        )
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    is_cut = len(source) > _MOST_ROWS or len(grid[0]) > _MOST_COLUMNS
+    note = source.note + "\nThis is the start of the table; `cga read` gives all of it." * is_cut
+    return (
+        f"<details{' open' * is_open}>{element('summary', source.title)}"
+        f'<div class="scroll"><table>{"".join(rows)}</table></div>{paragraphs(note.strip())}</details>'
+    )
+
+
+def page(title: str, parts: list[str]) -> str:
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            '<meta http-equiv="Content-Security-Policy"',
+            """ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">""",
+            f"{element('title', title)}<style>{_STYLE}</style></head><body>",
+            element("h1", title),
+            *parts,
+            "</body></html>\n",
+        ]
+    )

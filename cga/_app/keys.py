@@ -1,0 +1,237 @@
+"""The one table of a job's settings, from which flags, settings files and the menu are built."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from cga.errors import InputError
+
+
+class Key(NamedTuple):
+    name: str
+    kind: str  # one of READERS
+    help: str
+    metavar: str = ""
+    flags: tuple[str, ...] = ()  # beside --name
+
+    def read(self, value: Any) -> Any:
+        """From a settings file's value or from typed text."""
+        return READERS[self.kind](self.name, value)
+
+
+def _table(*keys: Key) -> dict[str, Key]:
+    return {key.name: key for key in keys}
+
+
+OBJECTIVE = _table(
+    Key("function", "text", "The routine's name, if it is not func.", "NAME"),
+    Key(
+        "convention",
+        "text",
+        "How it is called where no source shows that: legacy, legacy-double, array, array-double, c or fortran.",
+        "NAME",
+    ),
+    Key("flags", "words", "More words for the compiler.", "WORDS"),
+    Key("libraries", "words", "A library to link, such as lapack.", "NAME", ("--library",)),
+    Key("constraints", "whole", "How many constraint values it returns with its value.", "M"),
+    Key("reads", "whole", "How many variables it reads, if its array is declared larger.", "N"),
+    Key("setup", "text", "A routine that each worker calls before its first evaluation.", "NAME"),
+    Key("thread_safe", "flag", "It keeps no state, so unprotected workers can be threads."),
+)
+COMMAND = _table(
+    Key("command", "words", "A program to run for each candidate, in place of files.", "WORDS"),
+    Key("template", "path", "The program's input, with fields such as {x1}.", "FILE"),
+    Key("input_file", "text", "The name under which the program expects its input.", "NAME"),
+    Key("output_file", "text", "Where the program writes its answer.", "NAME"),
+    Key("pattern", "text", "A regular expression that finds the answer in the output.", "REGEX"),
+)
+VARIABLES = _table(
+    Key(
+        "bounds",
+        "ranges",
+        "[NAME=]LOW:HIGH[:STEP] for each variable, with commas between.",
+        "RANGES",
+    ),
+    Key("dim", "whole", "The number of variables; one range then applies to all.", "N"),
+    Key("names", "names", "The variables' names.", "A,B,..."),
+    Key("x0", "numbers", "A starting point.", "X,Y,..."),
+    Key("step", "numbers", "The spacing of each variable's values, or 0.", "S,..."),
+    Key("integrality", "numbers", "1 for each variable that is a whole number, else 0.", "1,0,..."),
+    Key("maximize", "flag", "Look for the highest value."),
+)
+SEARCH = _table(
+    Key("runs", "whole", "Runs, each from a different first population.", "N"),
+    Key("seed", "whole", "One seed gives one result; without it, one is drawn.", "S"),
+    Key("max_evals", "whole", "The most evaluations of each run.", "N"),
+    Key("max_time", "number", "The most seconds of each run.", "S"),
+    Key("target", "number", "Stop a run once a value is this good.", "VALUE"),
+    Key("stall", "whole", "Stop a run after this many generations without improvement.", "N"),
+    Key(
+        "output",
+        "path",
+        "The run file (o1). An existing one is kept as a numbered backup.",
+        "FILE",
+        ("-o",),
+    ),
+)
+EXECUTION = _table(
+    Key("workers", "whole", "Evaluations at once; -1 for every core.", "N"),
+    Key(
+        "isolate", "flag", "Evaluate in another process, so that a crash costs one candidate (on)."
+    ),
+    Key("timeout", "number", "The most seconds for one evaluation.", "S"),
+    Key(
+        "on_error",
+        "text",
+        "What a Python exception does: raise, or skip the candidate.",
+        "raise|skip",
+    ),
+    Key("scratch", "flag", "Give each worker a folder of its own, for fixed-name files."),
+    Key(
+        "scratch_files",
+        "paths",
+        "A file to copy into each worker's folder.",
+        "FILE",
+        ("--scratch-file",),
+    ),
+    Key("log", "path", "The file for what the objective prints (o1.log).", "FILE"),
+    Key("dask", "text", "Evaluate on the Dask cluster at this address.", "ADDRESS"),
+    Key("mpi", "flag", "Evaluate on the other ranks of mpiexec."),
+)
+ANTENNA = _table(
+    Key("vary", "texts", "A symbol to vary.", "NAME=LOW:HIGH[:STEP]"),
+    Key("use_ranges", "flag", "Vary every symbol whose comment is a range, as in: SY a=2 ' 1, 3"),
+    Key(
+        "goals",
+        "texts",
+        "Such as 'maximize gain' or 'minimize mean swr @ 7:7.2'; several are added up.",
+        "GOAL",
+        ("--goal",),
+    ),
+    Key("limits", "texts", "Such as 'swr < 1.5' or 'fb > 20 @ 144:146'.", "LIMIT", ("--limit",)),
+    Key(
+        "bands",
+        "texts",
+        "Frequencies to use in place of the deck's.",
+        "MHZ[:MHZ[:POINTS]]",
+        ("--band",),
+    ),
+    Key("z0", "number", "The impedance that SWR refers to (the deck's, or 50).", "OHMS"),
+    Key(
+        "direction",
+        "numbers",
+        "Forward, in degrees (that of the deck's highest gain).",
+        "AZIMUTH,ELEVATION",
+    ),
+    Key("write", "path", "Where to write the best deck (DECK-best.nec).", "FILE"),
+)
+FILES = _table(
+    Key("objective", "paths", "The objective's files."),
+    Key("deck", "path", "The NEC deck to optimise."),
+)
+KEYS = FILES | OBJECTIVE | COMMAND | VARIABLES | SEARCH | EXECUTION | ANTENNA
+
+
+def _number(name: str, value: Any) -> Any:
+    from cga._values import parse_number, real_number
+
+    value = parse_number(name, value) if isinstance(value, str) else value
+    real_number(name, value)
+    return value
+
+
+def _whole(name: str, value: Any) -> int:
+    number = _number(name, value)
+    if not float(number).is_integer():
+        raise InputError(f"{name} must be a whole number; got {number}")
+    return int(number)
+
+
+def _flag(name: str, value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "y", "on", "1", "false", "no", "n", "off", "0"):
+        raise InputError(f"{name} must be true or false (yes or no); got {word[:40]!r}")
+    return word in ("true", "yes", "y", "on", "1")
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be text in quotes; got {str(value)[:40]!r}")
+    if re.search(r"[\0-\x08\x0a-\x1f]", value):
+        raise InputError(
+            f"{name} holds a control character; in double quotes, write \\\\ or / for a backslash"
+        )
+    return value
+
+
+def _texts(name: str, value: Any) -> list[str]:
+    return [_text(name, item) for item in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _words(name: str, value: Any) -> list[str]:
+    import shlex
+
+    try:
+        return shlex.split(value) if isinstance(value, str) else _texts(name, value)
+    except ValueError as error:
+        raise InputError(f"{name} cannot be split into words: {error}") from None
+
+
+def _listed(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return re.split(r"\s*[,;]\s*|\s+", value.strip())
+    return value if isinstance(value, list) else [value]
+
+
+def _numbers(name: str, value: Any) -> list[Any]:
+    return [int(item) if isinstance(item, bool) else _number(name, item) for item in _listed(value)]
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+    step: float = 0
+    name: str = ""
+
+
+def _range(name: str, value: Any) -> Range:
+    if isinstance(value, Range):
+        return value
+    label, _, text = value.rpartition("=") if isinstance(value, str) else ("", "", "")
+    parts = value if isinstance(value, list) else text.split(":")
+    if len(parts) not in ((2,) if isinstance(value, list) else (2, 3)):
+        raise InputError(
+            f"each of the {name} must be LOW:HIGH, as in 0:5,-30:30, or [LOW, HIGH] in a settings "
+            f"file, with a point for decimals; got {str(value)[:40]!r}"
+        )
+    low, high, step = [*(_number(f"each end of the {name}", part) for part in parts), 0][:3]
+    return Range(low, high, step, label.strip())
+
+
+def _ranges(name: str, value: Any) -> list[Range]:
+    items = re.split(r"[,;]", value) if isinstance(value, str) else _listed(value)
+    is_one_pair = len(items) == 2 and all(isinstance(item, int | float) for item in items)
+    return [_range(name, item) for item in ([items] if is_one_pair else items)]
+
+
+def _names(name: str, value: Any) -> list[str]:
+    return (
+        [item.strip() for item in value.split(",")]
+        if isinstance(value, str)
+        else _texts(name, value)
+    )
+
+
+READERS: dict[str, Callable[[str, Any], Any]] = {
+    "number": _number,
+    "whole": _whole,
+    "flag": _flag,
+    "text": _text,
+    "path": _text,
+    "texts": _texts,
+    "paths": _texts,
+    "words": _words,
+    "numbers": _numbers,
+    "ranges": _ranges,
+    "names": _names,
+}

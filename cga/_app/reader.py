@@ -1,0 +1,131 @@
+"""The reader of the CRC package (Hayes, 2000, section 5.2): its menu, and each option by name."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from cga._app import output
+from cga._app.keys import READERS
+from cga._app.prompts import ask, pick
+from cga._results.study import Study
+from cga._results.table import Table, printable, to_json
+from cga._runfile.reader import read
+from cga._values import unknown_name
+from cga.errors import InputError
+
+
+class Query(NamedTuple):
+    label: str
+    answer: Callable[..., Table]
+    argument: str = ""  # a key of _ARGUMENTS
+
+
+def _best(study: Study) -> Table:
+    best = study.best
+    row = {"run": best.run, "fun": best.fun, "x": best.x.tolist()}
+    return Table("Optimal solution", list(row), [row], study.names)
+
+
+def settings_table(study: Study) -> Table:
+    hidden = ("id", "fingerprint", "share_names", "python_parts", "recipe")
+    shown = {name: value for name, value in study.settings.items() if name not in hidden}
+    rows = [{"setting": name, "value": to_json(value)[:300]} for name, value in shown.items()]
+    return Table(
+        f"Settings of {study.name}", ["setting", "value"], rows, summary={"settings": shown}
+    )
+
+
+# The first ten are in the order of the old menu, whose option 11 was to exit.
+QUERIES = {
+    "values": Query("Determine run values", Study.values, "run"),
+    "table": Query("Tabulate the optimal values found", Study.table),
+    "histogram": Query("Create own table and tabulate optimal values", Study.histogram, "edges"),
+    "best": Query("Find optimal solution", _best),
+    "trace": Query("Determine run values and variable values", Study.trace, "run"),
+    "compare": Query("Who beats whom?", Study.compare, "file"),
+    "runs": Query("List runs and optimal values", Study.runs),
+    "improvements": Query("Determine improvement in run of population", Study.improvements, "run"),
+    "optima": Query("List optimal solutions found", Study.optima),
+    "starts": Query("List starting points", Study.starts),
+    "exit": Query("Exit", _best),
+    "failures": Query("List failed evaluations", Study.failed),
+    "settings": Query("Show the settings", settings_table),
+}
+_ARGUMENTS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "run": ("Run number", lambda text: READERS["whole"]("the run", text)),
+    "edges": (
+        "Edges of the table, as in 1e-6 0.001 1",
+        lambda text: READERS["numbers"]("an edge", text),
+    ),
+    "file": ("The other run file", read),
+}
+
+
+def query_named(word: str) -> str:
+    names = list(QUERIES)
+    name = names[pick(word, names)] if word.isdigit() else word.lower()
+    if name not in QUERIES:
+        raise unknown_name("query", word, names)
+    return name
+
+
+def _table(study: Study, name: str, argument: str | None) -> Table:
+    query = QUERIES[name]
+    if not query.argument:
+        if argument:
+            raise InputError(f"'{name}' takes no argument; got '{argument}'")
+        return query.answer(study)
+    question, convert = _ARGUMENTS[query.argument]
+    if not argument and query.argument != "run":
+        raise InputError(f"'{name}' needs an argument. {question}")
+    return query.answer(study, convert(argument or "1"))
+
+
+def answer(study: Study, name: str, argument: str | None, form: str = "text") -> str:
+    table = _table(study, name, argument)
+    if form == "csv":
+        return table.to_csv().rstrip("\n")
+    if form == "json":
+        return to_json(output.best_as_dict(study) if name == "best" else table.as_dict())
+    return output.describe_best(study) if name == "best" else repr(table)
+
+
+def _step(path: str) -> bool:
+    study = read(path)
+    state = "" if study.finished else f" of {study.settings['runs']}, not finished"
+    print(
+        printable(
+            f"\n{path}: {study.settings['objective']}, {output.count(len(study), 'run')}{state}"
+        )
+    )
+    for number, query in enumerate(QUERIES.values(), 1):
+        print(f"{number:3}. {query.label}")
+    names = list(QUERIES)
+    name = names[
+        ask(
+            "Enter choice",
+            lambda text: pick("exit" if text.lower() in ("q", "quit") else text, names),
+        )
+    ]
+    if name == "exit":
+        return False
+    study = study if study.finished else read(path)  # it may have grown meanwhile
+    kind = QUERIES[name].argument
+
+    def reply(text: str) -> str:
+        return answer(study, name, text) if text else "Nothing was entered."
+
+    if not study and name != "settings":
+        print("There are no evaluations yet.")
+    elif kind:
+        print(ask(_ARGUMENTS[kind][0], reply, "1" * (kind == "run")))
+    else:
+        print(answer(study, name, None))
+    return True
+
+
+def reader_menu(path: str) -> None:
+    try:
+        while _step(path):
+            pass
+    except EOFError:
+        print("\nEnd of input.")

@@ -1,0 +1,96 @@
+"""`cga report`: one page for one run file, or for several side by side."""
+
+import os
+import statistics
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from pathlib import Path
+
+from cga._app import html, output
+from cga._app.reader import settings_table
+from cga._results import plots
+from cga._results.study import Study
+from cga._results.table import Table
+from cga._runfile.reader import read
+from cga._text import write_whole
+from cga.errors import CgaError, InputError
+
+_MOST_FILES = 20
+
+
+def _optional(make: Callable[[], list[str]]) -> list[str]:
+    """The tables are worth having even where a picture cannot be made."""
+    try:
+        return make()
+    except CgaError as error:
+        output.say(f"cga: warning: part of the report is left out: {error}")
+        return [html.element("p", f"Left out: {error}.")]
+
+
+def _comparison_picture(studies: list[Study]) -> list[str]:
+    figure = plots.new_figure(10.5, 3.8)
+    left, right = figure.subplots(1, 2)
+    named = {study.name: study for study in studies}
+    plots.draw_convergence(left, named)
+    plots.draw_final_values(right, named)
+    return [html.picture(figure, "Convergence and final values of each run file")]
+
+
+def _comparison(studies: list[Study]) -> list[str]:
+    rows = [
+        {
+            "run file": study.name,
+            "method": study.best.method,
+            "runs": len(study),
+            "best": study.best.fun,
+            "median": sorted(study, key=lambda result: result._rank())[len(study) // 2].fun,
+            "evaluations a run": round(statistics.median(result.nfev for result in study)),
+        }
+        for study in studies
+    ]
+    parts = [html.element("h2", "Comparison"), html.table(Table("Summary", list(rows[0]), rows))]
+    parts += _optional(lambda: _comparison_picture(studies))
+    for first, second in combinations(studies, 2):
+        if first.maximize == second.maximize:
+            duel = first.compare(second)
+            parts += [html.element("p", duel.summary["verdict"]), html.table(duel, False)]
+    return parts
+
+
+def _section(study: Study) -> list[str]:
+    best = study.best
+    rows = [{"variable": name, "value": value} for name, value in best.variables.items()]
+    unfit = "" if best.feasible else " (not feasible)"
+    parts = [
+        html.element("h2", f"{study.name}: {study.settings['objective']}"),
+        html.paragraphs(" ".join(output.describe_effort(study))),
+        html.table(
+            Table(
+                f"{'Highest' if study.maximize else 'Lowest'} value: {best.fun:.10g}{unfit}",
+                ["variable", "value"],
+                rows,
+            )
+        ),
+        *_optional(lambda: [html.picture(plots.plot_results(study, None, False), "Convergence")]),
+    ]
+    recipe = study.settings.get("recipe")
+    if isinstance(recipe, dict) and recipe.get("kind") == "deck":
+        from cga._app.antennas import report_parts
+
+        parts += _optional(lambda: report_parts(study))
+    if len(study) > 1:
+        parts += [html.table(study.table()), html.table(study.runs(), False)]
+    if any(result.failures for result in study):
+        parts.append(html.table(study.failed(), False))
+    return [*parts, html.table(settings_table(study), False)]
+
+
+def write_report(paths: Sequence[str], target: Path) -> None:
+    if len(paths) > _MOST_FILES:
+        raise InputError(f"a report takes up to {_MOST_FILES} run files; got {len(paths)}")
+    studies = [read(path) for path in dict.fromkeys(paths)]
+    if target.exists() and any(os.path.samefile(target, path) for path in paths):
+        raise InputError(f"the report would overwrite the run file {target}; name another with -o")
+    parts = _comparison(studies) if len(studies) > 1 else []
+    parts += [part for study in studies for part in _section(study)]
+    write_whole(target, html.page("cga report", parts).encode(errors="replace"))

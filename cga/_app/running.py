@@ -1,0 +1,120 @@
+"""Running or resuming a job from a command or the menu, and saying how it went."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from cga._app import keys, output
+from cga._app.clusters import cluster_options
+from cga._app.job import Job
+from cga._app.output import count, say
+from cga._objectives.base import Objective
+from cga._results.study import Study
+from cga._results.table import to_json
+from cga._resume import resume
+from cga._search.api import run_study
+from cga._search.options import Options
+from cga._search.session import Terminated
+from cga._search.tours import Tour
+from cga.errors import CgaError, RunError
+
+_PACKAGE = str(Path(__file__).parent.parent)
+
+
+def _problem(job: Job) -> tuple[Objective, Any, dict[str, Any]]:
+    if "deck" in job.values:
+        from cga._app.antennas import deck_problem
+
+        return deck_problem(job)
+    objective = job.objective()
+    if isinstance(objective, Tour):
+        return objective, objective.bounds, {"x0": job.values.get("x0")}
+    return objective, *job.variable_options()
+
+
+def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
+    objective, bounds, keywords = _problem(job)
+    keywords |= {"output": "o1", "isolate": not job.values.get("thread_safe"), "progress": progress}
+    keywords |= job.given(keys.SEARCH) | job.execution_options() | cluster | {"method": job.method}
+    runs, maximize = keywords.pop("runs", 1), job.values.get("maximize", False)
+    if os.path.dirname(keywords["output"]) == os.getcwd():
+        keywords["output"] = os.path.basename(keywords["output"])
+    options = Options.of({"log": f"{keywords['output']}.log"} | keywords)
+
+    def announce(backup: Path | None) -> None:
+        if backup:
+            say(f"The earlier {options.output} is kept as {backup}.")
+        say(
+            f"{'Maximising' if maximize else 'Minimising'} {objective.name} (convention "
+            f"{objective.convention}): {count(len(bounds), 'variable')}, {count(runs, 'run')}."
+        )
+
+    return run_study(objective, bounds, options, runs, maximize, announce)
+
+
+def _explain(error: Exception) -> str:
+    """An exception from the user's Python code, with the place and without a traceback."""
+    if isinstance(error, CgaError):
+        return str(error)
+    text = "".join(traceback.format_exception(error))
+    places = [
+        line.strip()
+        for line in text.splitlines()
+        if line.startswith('  File "') and _PACKAGE not in line and '"cga/' not in line
+    ]
+    place = f" ({places[0 if error.__cause__ else -1][5:]})" if places else ""
+    return (
+        f"your code raised {type(error).__name__}: {error}{place}. Mend it, or use --on-error "
+        "skip to count such candidates as failed"
+    )
+
+
+def _show(study: Study, as_json: bool, write: str | None) -> None:
+    fields, text = output.best_as_dict(study), output.describe_best(study)
+    recipe = study.settings.get("recipe") or {}
+    if recipe.get("kind") == "deck" and study.finished and study.best.fun == study.best.fun:
+        from cga._app.antennas import conclude
+
+        with output.output_kept_clean():
+            more, text = conclude(study, write)
+        fields |= more
+    print(to_json(fields) if as_json else text)
+
+
+def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool) -> int:
+    """Returns the exit status. Bad input is left to the caller."""
+    try:
+        with output.output_kept_clean(), cluster_options(job.values) as cluster:
+            study = action(cluster)
+    except (Exception, KeyboardInterrupt, Terminated) as error:
+        partial: Study | None = getattr(error, "cga_study", None)
+        if partial:
+            _show(partial, as_json, None)
+        if not isinstance(error, Exception):
+            say("Interrupted." + (f" `cga resume {partial.name}` carries on." if partial else ""))
+            if isinstance(error, Terminated):
+                raise
+            return output.INTERRUPTED
+        if isinstance(error, CgaError):
+            raise
+        raise RunError(_explain(error)) from error
+    _show(study, as_json, job.values.get("write"))
+    if not study.best.success:
+        sys.stdout.flush()
+        say(f"cga: the run failed: {study.best.message}")
+    return output.DONE if study.best.success else output.FAILED
+
+
+def run_job(job: Job, as_json: bool = False, progress: bool = True) -> int:
+    return _conduct(lambda cluster: _start(job, cluster, progress), job, as_json)
+
+
+def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) -> int:
+    options = {"log": f"{path}.log", "progress": progress} | job.execution_options()
+    files = job.values.get("objective")
+    return _conduct(
+        lambda cluster: resume(path, files, force=force, **options | cluster), job, as_json
+    )
