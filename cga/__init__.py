@@ -22,7 +22,8 @@ _HOMES = {
     "_results.result": "Result",
     "_results.study": "Study",
     "_results.table": "Table",
-    "methods": "RealGA BinaryGA EP GAEP Rules Parasites Islands TourGA FUSS RandomSearch",
+    "methods": "RealGA BinaryGA EP GAEP Rules Parasites Islands TourGA FUSS RandomSearch "
+    "CMAES DE Auto",
     "errors": "CgaError InputError RunError EvaluationError CgaWarning",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
@@ -52,9 +53,12 @@ if _TYPE_CHECKING:
     from cga._search.tours import Tour
     from cga.errors import CgaError, CgaWarning, EvaluationError, InputError, RunError
     from cga.methods import (
+        CMAES,
+        DE,
         EP,
         FUSS,
         GAEP,
+        Auto,
         BinaryGA,
         Islands,
         Parasites,

@@ -1,15 +1,22 @@
 """Forking safely, and sending what a process prints to a file."""
 
 import ctypes
+import faulthandler
 import os
+import pickle
+import selectors
 import signal
 import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Protocol
+from typing import Protocol, TypeVar
 from weakref import WeakSet
+
+from cga.errors import RunError
+
+_Value = TypeVar("_Value")
 
 
 class Closable(Protocol):
@@ -60,6 +67,38 @@ def fork(body: Callable[[], None]) -> int:
         traceback.print_exc()
         os._exit(1)
     os._exit(0)
+
+
+def call_apart(function: Callable[[], _Value], name: str, timeout: float | None = None) -> _Value:
+    """Calls it in a child whose output is dropped. Raises RunError if that dies or is too slow."""
+    reader, writer = os.pipe()
+
+    def report() -> None:
+        die_with_parent()
+        faulthandler.disable()
+        redirect_output(os.devnull)
+        try:
+            outcome: object = function()
+        except Exception as error:
+            outcome = error
+        with open(writer, "wb") as pipe:
+            pickle.dump(outcome, pipe)
+
+    child = fork(report)
+    os.close(writer)
+    try:
+        with open(reader, "rb") as pipe, selectors.DefaultSelector() as selector:
+            selector.register(pipe, selectors.EVENT_READ)
+            data = pipe.read() if selector.select(timeout) else b""
+    finally:
+        os.kill(child, signal.SIGKILL)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if not data:
+        raise RunError(f"{name} {describe_exit(status)}")
+    outcome: _Value = pickle.loads(data)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def die_with_parent() -> None:

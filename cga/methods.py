@@ -3,7 +3,7 @@
 from cga import crossover, migration, mutation, selection  # noqa: F401 (a method's parts)
 from cga._components import Component as _Component
 
-DEFAULT = "crc"
+DEFAULT = "auto"
 
 
 class Method(_Component):
@@ -40,3 +40,12 @@ class FUSS(Method, name="fuss"): ...
 
 
 class RandomSearch(Method, name="random"): ...
+
+
+class CMAES(Method, name="cmaes"): ...
+
+
+class DE(Method, name="de"): ...
+
+
+class Auto(Method, name="auto"): ...

@@ -250,3 +250,46 @@ def methods(name: str, include: bool) -> int:
 
     print(header_folder() if include else describe_components(name))
     return 0
+
+
+@cli.command(short_help="Evaluate, expand or optimise a NEC antenna deck.")
+@click.argument("files", nargs=-1, required=True, metavar="DECK")
+@click.option("--evaluate", is_flag=True, help="Print impedance, SWR and gain at each frequency.")
+@click.option("--expand", is_flag=True, help="Print the plain NEC-2 deck, or write it to --write.")
+@_flags(keys.ANTENNA, keys.SEARCH, keys.EXECUTION, method=True)
+def nec(
+    files: tuple[str, ...],
+    evaluate: bool,
+    expand: bool,
+    as_json: bool,
+    progress: bool,
+    **flags: Any,
+) -> int:
+    """Evaluate, expand or optimise DECK, a NEC-2 or 4nec2 deck or a settings file that names one.
+
+    \b
+    cga nec yagi.nec --evaluate
+    cga nec dipole.nec --vary len=9:11
+    cga nec yagi.nec --use-ranges --goal 'maximize gain' --limit 'swr < 1.5' --band 144:146
+
+    Goals and limits are expressions of swr, gain, gain(AZIMUTH, ELEVATION), max_gain, fb, fr, r,
+    x, mhz and the deck's symbols. Each takes its worst case over the frequencies unless it says
+    mean. With no goal, the worst SWR is lowered.
+    """
+    from cga._app import antennas
+    from cga._app.running import run_job
+
+    if sum(not name.lower().endswith(".toml") for name in files) > 1:
+        raise InputError(f"give one deck, and --vary before each range; got {' '.join(files)}")
+    job = _job_from(files, flags, "deck")
+    if "deck" not in job.values:
+        raise InputError(f'{files[0]} names no deck; add a line such as deck = "yagi.nec"')
+    if sum(map(bool, (evaluate, expand, flags["vary"] or flags["use_ranges"]))) > 1:
+        raise InputError("choose one of --evaluate, --expand and --vary")
+    if expand:
+        antennas.expand_deck(job, flags["write"] or flags["output"])
+    elif evaluate or not job.values.keys() & {"vary", "use_ranges", "bounds", "goals", "limits"}:
+        antennas.evaluate_deck(job, as_json)
+    else:
+        return run_job(job, as_json, progress)
+    return 0

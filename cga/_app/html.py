@@ -17,7 +17,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
 h2 { margin-top: 1.8em; border-bottom: 1px solid #d5dae1 }
 img { max-width: 100%; display: block; margin: 1em 0 }
 summary { cursor: pointer; font-weight: 600; margin: .6em 0 }
-.scroll { overflow: auto; max-height: 32em }
+.scroll { overflow: auto; max-height: 48em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2em .8em; text-align: right; border-bottom: 1px solid #e6e9ee;
          white-space: nowrap }

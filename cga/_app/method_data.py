@@ -21,7 +21,10 @@ def tidy_key(key: str) -> str:
 def tidy_keys(table: Mapping[str, Any]) -> dict[str, Any]:
     tidied: dict[str, Any] = {}
     for key, value in table.items():
-        if tidy_key(key) in tidied:
+        earlier = tidied.get(tidy_key(key))
+        if isinstance(earlier, dict) and isinstance(value, dict) and not earlier.keys() & value:
+            value = earlier | value  # as with [Method] and [method.crossover]
+        elif earlier is not None:
             raise InputError(f"'{tidy_key(key)}' is set twice, in different spellings; keep one")
         tidied[tidy_key(key)] = value
     return tidied

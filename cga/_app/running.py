@@ -39,7 +39,10 @@ def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     objective, bounds, keywords = _problem(job)
     keywords |= {"output": "o1", "isolate": not job.values.get("thread_safe"), "progress": progress}
     keywords |= job.given(keys.SEARCH) | job.execution_options() | cluster | {"method": job.method}
-    runs, maximize = keywords.pop("runs", 1), job.values.get("maximize", False)
+    runs, maximize = (
+        keywords.pop("runs", 1),
+        keywords.pop("maximize", job.values.get("maximize", False)),
+    )
     if os.path.dirname(keywords["output"]) == os.getcwd():
         keywords["output"] = os.path.basename(keywords["output"])
     options = Options.of({"log": f"{keywords['output']}.log"} | keywords)
@@ -72,14 +75,14 @@ def _explain(error: Exception) -> str:
     )
 
 
-def _show(study: Study, as_json: bool, write: str | None) -> None:
+def _show(study: Study, as_json: bool) -> None:
     fields, text = output.best_as_dict(study), output.describe_best(study)
     recipe = study.settings.get("recipe") or {}
     if recipe.get("kind") == "deck" and study.finished and study.best.fun == study.best.fun:
         from cga._app.antennas import conclude
 
         with output.output_kept_clean():
-            more, text = conclude(study, write)
+            more, text = conclude(study)
         fields |= more
     print(to_json(fields) if as_json else text)
 
@@ -92,7 +95,7 @@ def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool)
     except (Exception, KeyboardInterrupt, Terminated) as error:
         partial: Study | None = getattr(error, "cga_study", None)
         if partial:
-            _show(partial, as_json, None)
+            _show(partial, as_json)
         if not isinstance(error, Exception):
             say("Interrupted." + (f" `cga resume {partial.name}` carries on." if partial else ""))
             if isinstance(error, Terminated):
@@ -101,7 +104,7 @@ def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool)
         if isinstance(error, CgaError):
             raise
         raise RunError(_explain(error)) from error
-    _show(study, as_json, job.values.get("write"))
+    _show(study, as_json)
     if not study.best.success:
         sys.stdout.flush()
         say(f"cga: the run failed: {study.best.message}")

@@ -7,10 +7,7 @@ a STOP does no harm. The wrapper serves when they disagree.
 
 import importlib.machinery
 import importlib.util
-import os
 import re
-import select
-import signal
 import sys
 import time
 from collections.abc import Callable
@@ -63,21 +60,10 @@ def _owner_of(routine: object) -> ModuleType | None:
 
 def _in_a_child(trial: Callable[[], bool]) -> bool | None:
     """The trial's verdict, or None if it crashed or took too long."""
-    reader, writer = os.pipe()
-
-    def report() -> None:
-        _processes.redirect_output(os.devnull)
-        os.write(writer, b"1" if trial() else b"0")
-
-    child = _processes.fork(report)
-    os.close(writer)
     try:
-        answer = os.read(reader, 1) if select.select([reader], [], [], _LONGEST_TRIAL)[0] else b""
-    finally:
-        os.close(reader)
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-    return answer == b"1" if answer else None
+        return _processes.call_apart(trial, "the trial", _LONGEST_TRIAL)
+    except Exception:
+        return None
 
 
 class F2pyObjective(Objective):

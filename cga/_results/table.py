@@ -27,7 +27,24 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
+class Rounded(float):
+    """Shown with this many decimals, or else with six digits. It keeps its whole value."""
+
+    decimals: int | None
+
+    def __new__(cls, value: float, decimals: int | None = None) -> "Rounded":
+        number = super().__new__(cls, value)
+        number.decimals = decimals
+        return number
+
+
 def cell_text(value: Any) -> str:
+    if isinstance(value, Rounded):
+        return (
+            f"{value:.6g}"
+            if value.decimals is None
+            else f"{round(value, value.decimals) + 0.0:.{value.decimals}f}"
+        )
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float) else printable(str(value))

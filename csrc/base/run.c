@@ -38,6 +38,7 @@ void *run_allocate(Run *run, size_t rows, size_t width) {
 }
 
 void run_release(Run *run) {
+    cga_spec_destroy(run->own_spec);
     while (run->blocks) {
         Block *next = run->blocks->next;
         free(run->blocks);

@@ -50,6 +50,7 @@ typedef struct Run {
     Random random;
     cga_error error;
 
+    cga_spec *own_spec; /* one that the method has made, freed with the run */
     struct Block *blocks;
     size_t allocated, memory_limit;
     Kept *kept, *last_kept;

@@ -1,0 +1,71 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+
+CORE := $(wildcard csrc/*/*.c)
+HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
+CYTHON := $(wildcard cga/*.pyx cga/*.pxd cga/_cython/*.pxi)
+C_TESTS := $(wildcard tests/csrc/*.c)
+OTHER_C := $(wildcard cga/*/*.c examples/*/*.c benchmarks/*.c tests/csrc/*.h)
+CORE_FLAGS := -std=c11 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -Icsrc
+SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
+BUILD ?= build
+
+.PHONY: demo test lint c-test python-test library bench clean
+
+demo: $(VENV)/installed
+	@mkdir -p build
+	@if tools/system-package gfortran; then job=fortran_examples/array_amplitudes.toml; \
+	else job=examples/c/function.toml; fi; \
+	echo "cga run $$job -o build/o1"; $(BIN)/cga run $$job -o build/o1
+
+test: lint c-test python-test
+
+lint: $(VENV)/test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/cython-lint cga/_core.pyx cga/_declarations.pxd
+	$(BIN)/cython-lint --ignore=E999 $(wildcard cga/_cython/*.pxi)
+	@$(BIN)/clang-format --dry-run -Werror $(CORE) $(HEADERS) $(C_TESTS) $(OTHER_C)
+
+# EMULATOR runs the tests of a cross-compiled core.
+c-test:
+	@mkdir -p $(BUILD)
+	@echo "Building the C tests"
+	@$(CC) $(CORE_FLAGS) -O1 -g $(SANITIZE) $(CORE) $(C_TESTS) -Wl,--wrap=calloc -lm -o $(BUILD)/c-tests
+	$(EMULATOR) $(BUILD)/c-tests
+
+python-test: $(VENV)/test-tools $(VENV)/installed
+	@tools/system-package gfortran || true
+	@tools/system-package nec2c || true
+	$(BIN)/pytest -n 2
+
+library: $(BUILD)/libcga.a
+
+$(BUILD)/libcga.a: $(CORE:csrc/%.c=$(BUILD)/core/%.o)
+	$(AR) rcs $@ $^
+
+$(BUILD)/core/%.o: csrc/%.c $(HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(CORE_FLAGS) -O3 -fPIC -c $< -o $@
+
+bench: $(VENV)/installed
+	$(BIN)/pip install -q -e ".[bench]"
+	@echo "Now run any of these with $(VENV)/bin/python:" $(wildcard benchmarks/run_*.py)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml setup.py $(CORE) $(HEADERS) $(CYTHON) | $(BIN)/pip
+	@echo "Building cga into $(VENV)"
+	$(BIN)/pip install -q -e .
+	@touch $@
+
+$(VENV)/test-tools: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[test]"
+	@touch $@ $(VENV)/installed
+
+clean:
+	rm -rf build dist $(VENV) *.egg-info cga/_core.c cga/_core.*.so

@@ -1,0 +1,190 @@
+"""A NEC deck as its author wrote it."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cga import _processes
+from cga._text import LINE_END, MEGABYTE, Text, read_text
+from cga._values import as_array, describe, positive_number, real_number, unknown_name
+from cga.antenna._cards import Definition, parse_lines
+from cga.antenna._checks import check_geometry, check_segments
+from cga.antenna._errors import DeckError, located
+from cga.antenna._expressions import NUMBER, UNITS, Symbols
+from cga.antenna._goals import band_frequencies
+from cga.antenna._model import Model, build_model
+from cga.antenna._plain_deck import plain_deck
+from cga.antenna._solution import AVERAGE_GAIN_TOLERANCE, Direction, Solution
+from cga.antenna._solver import require_pynec
+from cga.errors import InputError
+
+LARGEST_DECK = 8 * MEGABYTE
+_RANGE_COMMENT = re.compile(rf"\s*([-+]?{NUMBER})\s*,\s*([-+]?{NUMBER})\s*", re.IGNORECASE)
+_WITH_UNIT = re.compile(
+    rf"[-+]?[0-9.,]+(?:e[-+]?[0-9]+)?(\s*\*?\s*({'|'.join(UNITS)}))", re.IGNORECASE
+)
+
+
+def direction_from(given: Any) -> Direction | None:
+    if given is None:
+        return None
+    angles = as_array(given)
+    if (
+        angles is None
+        or angles.shape != (2,)
+        or not (abs(angles[0]) <= 720 and abs(angles[1]) <= 90)
+    ):
+        raise InputError(
+            f"direction must be an azimuth and an elevation in degrees, such as 0,0; got {describe(given)}"
+        )
+    return Direction(*angles.tolist())
+
+
+def _solved(solution: Solution) -> Solution:
+    """With every usual figure worked out, and with the warnings of the checks."""
+    model, frequencies = solution._model, solution.mhz.tolist()
+    solution.warnings += [
+        breach.text for breach in check_geometry(model) + check_segments(model, frequencies)
+    ]
+    gains = [row["gain_dbi"] for row in solution.as_dict()["frequencies"]]
+    point = solution._points[gains.index(max(gains))]
+    error = point.average_gain_error()
+    if not abs(error) <= AVERAGE_GAIN_TOLERANCE:
+        solution.warnings.append(
+            f"the average gain test is off by {error:+.2f} dB at {point.mhz:g} MHz, so the gain may "
+            "be an artefact of the model by that much; check the segments near the source"
+        )
+    return solution
+
+
+class Deck:
+    """A plain NEC-2 or 4nec2 deck. Where a method takes `values`, they replace symbols by name."""
+
+    def __init__(self, path: str | os.PathLike[str], _text: Text | None = None) -> None:
+        self.path, self._text = Path(path), _text or read_text(path, LARGEST_DECK)
+        with located(self.path.name):
+            self._parsed = parse_lines(self._text.lines)
+            self._own = build_model(self._parsed, {})
+        self._definitions = [
+            entry for entry in self._parsed.entries if isinstance(entry, Definition)
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deck, (self.path, self._text)
+
+    def __repr__(self) -> str:
+        return f"<Deck {self.path.name}: {len(self._own.geometry.segments.tags)} segments>"
+
+    @property
+    def symbols(self) -> dict[str, float]:
+        """Each symbol's last value, in SI units."""
+        return {each.name: self._own.symbols[each.name.lower()] for each in self._definitions}
+
+    @property
+    def frequencies(self) -> list[float]:
+        return list(self._own.frequencies)
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The ranges in comments, as in `SY feed=0.03 ' 0.01, 0.1`. A mere note can look the same."""
+        lines = [each.line for each in self._definitions]
+        found = {}
+        for definition in self._definitions:
+            match = _RANGE_COMMENT.fullmatch(definition.comment)
+            if match and lines.count(definition.line) == 1:
+                low, high = (
+                    float(end.lower().replace("d", "e")) * self._unit_of(definition)[1]
+                    for end in match.groups()
+                )
+                found[definition.name] = (low, high)
+        return found
+
+    def _definition(self, name: str) -> Definition:
+        found = [each for each in self._definitions if each.name.lower() == str(name).lower()]
+        if not found:
+            raise unknown_name(
+                f"SY symbol of {self.path.name}:",
+                name,
+                [each.name.lower() for each in self._definitions],
+            )
+        if len(found) > 1:
+            lines = ", ".join(str(each.line) for each in found[:5])
+            raise DeckError(
+                f"'{name}' is defined more than once (lines {lines}); give the one to vary a name of its own"
+            )
+        return found[0]
+
+    def _is_used(self, name: str) -> bool:
+        return any(
+            name.lower() in expression.names
+            for entry in self._parsed.entries
+            for expression in (
+                [entry.expression]
+                if isinstance(entry, Definition)
+                else [f.expression for f in entry.fields]
+            )
+        )
+
+    def _model(self, values: Mapping[str, float] | None) -> Model:
+        if not values:
+            return self._own
+        checked = {
+            self._definition(name).name.lower(): real_number(name, value)
+            for name, value in values.items()
+        }
+        with located(self.path.name):
+            return build_model(self._parsed, checked)
+
+    def _z0(self, given: float | None) -> float:
+        return positive_number("z0", (self._own.z0 or 50) if given is None else given)
+
+    def expand(self, values: Mapping[str, float] | None = None) -> str:
+        """The same model as a plain NEC-2 deck."""
+        return plain_deck(self._model(values))
+
+    def evaluate(
+        self,
+        values: Mapping[str, float] | None = None,
+        *,
+        bands: Any = None,
+        z0: float | None = None,
+        direction: Any = None,
+    ) -> Solution:
+        """Solves the deck, in a process of its own, and checks the model.
+
+        bands: frequencies in place of the deck's: MHz, "LOW:HIGH[:POINTS]", or a list of these.
+        z0: the impedance that SWR refers to; by default the deck's Z0, or 50 ohms.
+        direction: (azimuth, elevation) of the gain; by default that of the highest.
+        """
+        require_pynec()
+        model = self._model(values)
+        frequencies = model.frequencies if bands is None else band_frequencies(bands)
+        solution = Solution(model, frequencies, self._z0(z0), direction_from(direction))
+        with located(self.path.name):
+            return _processes.call_apart(lambda: _solved(solution), "NEC")
+
+    def _unit_of(self, definition: Definition) -> tuple[str, float]:
+        match = _WITH_UNIT.fullmatch(definition.expression.text)
+        if not match or match[2].lower() in self._own.symbols:
+            return "", 1.0
+        return match[1], Symbols().value(match[2].lower())
+
+    def _with_values(self, values: Mapping[str, float], digits: int = 17) -> "Deck":
+        """The same file, but for the values, which keep their units and decimal commas."""
+        pieces = re.split(f"({LINE_END.pattern})", self._text.content)
+        changes = [(self._definition(name), value) for name, value in values.items()]
+        for definition, value in sorted(changes, key=lambda change: -change[0].start):
+            if value == self._own.symbols[definition.name.lower()]:
+                continue
+            (suffix, unit), index = self._unit_of(definition), 2 * (definition.line - 1)
+            number = repr(float(f"{value / unit:.{digits}g}")).removesuffix(".0")
+            line = pieces[index]
+            if re.fullmatch(r"[-+]?\d*,\d+\D*", line[definition.start : definition.end]):
+                number = number.replace(".", ",")
+            pieces[index] = line[: definition.start] + number + suffix + line[definition.end :]
+        return Deck(self.path, Text("".join(pieces), self._text.encoding, self._text.mark))
+
+    def _bytes(self) -> bytes:
+        return self._text.encode(self._text.content)

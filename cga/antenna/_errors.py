@@ -1,0 +1,17 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cga.errors import InputError
+
+
+class DeckError(InputError):
+    """A deck cannot be read, or describes a model that cannot be solved."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts the place, such as a line, before the message of any error inside."""
+    try:
+        yield
+    except DeckError as error:
+        raise DeckError(f"{place}: {error}") from None

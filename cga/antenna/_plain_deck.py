@@ -1,0 +1,49 @@
+"""Writing a model as a plain NEC-2 deck, which any NEC-2 program reads."""
+
+import textwrap
+
+from cga.antenna._cards import RUNS, integer_fields
+from cga.antenna._model import Model, Plain
+
+_LONGEST_LINE = 130  # nec2c's limit
+_NETWORKS = ("TL", "NT")
+
+
+def _line(card: Plain) -> str:
+    whole = integer_fields(card.name)
+    fields = [value + 0.0 for value in card.fields]
+    least = {"GE": 1, "GN": 1, "EK": 0, "XQ": 0, "GW": 9, "GM": 9, "EX": 6, "FR": 6}.get(
+        card.name, whole
+    )
+    while len(fields) > least and not fields[-1]:
+        fields.pop()
+    for digits in range(10, 5, -1):
+        texts = [
+            f"{value:.0f}" if i < whole else f"{value:.{digits}g}" for i, value in enumerate(fields)
+        ]
+        if len(line := " ".join([card.name, *texts])) <= _LONGEST_LINE:
+            break
+    return line
+
+
+def _in_order(model: Model) -> list[Plain]:
+    """NEC needs the networks together, and run cards after all that they depend on."""
+    sweeps, runs = model.cards("FR"), model.cards(*RUNS)
+    if not model.cards("RP"):
+        rows = 19 if model.has_ground else 37
+        runs = [
+            *model.cards("NE", "NH"),
+            Plain("RP", 0, [model.pattern_mode, rows, 72, 1000, 0, 0, 5, 5]),
+        ]
+    set_up = [card for card in model.controls if card.name not in (*RUNS, *_NETWORKS, "FR")]
+    return set_up + model.cards(*_NETWORKS) + [card for sweep in sweeps for card in (sweep, *runs)]
+
+
+def plain_deck(model: Model) -> str:
+    comments = [
+        f"CM {part}".rstrip()
+        for comment in model.comments
+        for part in textwrap.wrap(comment.encode("ascii", "replace").decode(), 76)
+    ]
+    cards = [*model.structure[:-1], *model.feeders, model.structure[-1], *_in_order(model)]
+    return "\n".join([*(comments or ["CM"]), "CE", *map(_line, cards), "EN", ""])

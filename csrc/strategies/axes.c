@@ -1,0 +1,236 @@
+#include "strategies/axes.h"
+
+#define AIM 1e-4               /* below the best sample, as a share of a typical change */
+#define STEP_EVERY 4           /* samples, even where a parabola promises more */
+#define SEPARABLE_PATIENCE 100 /* samples of each axis without a gain */
+#define PATIENCE 15            /* the same, where the effects do not add up */
+#define MOST_CLASHES 3         /* rounds whose gains did not combine */
+
+enum { PROBE, TEST, JOIN, PHASES };
+
+static Sample *samples_of(const Axes *self, size_t axis) {
+    return self->samples + axis * self->depth;
+}
+
+static void forget(Axes *self) {
+    for (size_t axis = 0; axis < self->commons->n; axis++) {
+        self->base[axis] = step_centre(self->base[axis], self->commons->widths[axis]);
+        samples_of(self, axis)[0] = (Sample){self->base[axis], 0};
+        self->counts[axis] = 1;
+    }
+}
+
+void axes_begin(Axes *self, const double *start, Score score) {
+    copy_reals(self->base, start, self->commons->n);
+    self->base_score = score;
+    self->phase = PROBE;
+    self->round = self->quiet = self->clashes = 0;
+    self->scale = 0;
+    forget(self);
+}
+
+static bool is_new(const Axes *self, size_t axis, double at, double low, double high) {
+    double least = greater(self->commons->widths[axis] / 2, self->commons->single ? 1e-7 : 1e-11);
+    return at - low > least && high - at > least;
+}
+
+/* The bottom of the parabola that promises most, if it promises more than rounding. */
+static double by_parabola(const Axes *self, size_t axis) {
+    const Sample *s = samples_of(self, axis);
+    Sample best = {
+        NAN, -greater(4 * resolution_at(self->commons, self->base_score), 1e-14 * self->scale)};
+    for (size_t k = 1; k + 1 < self->counts[axis]; k++) {
+        if (s[k].value > s[k - 1].value || s[k].value > s[k + 1].value)
+            continue;
+        Sample bottom = parabola_minimum(s[k - 1], s[k], s[k + 1]);
+        double at = step_centre(bottom.at, self->commons->widths[axis]);
+        size_t left = at < s[k].at ? k - 1 : k;
+        if (bottom.value < best.value && is_new(self, axis, at, s[left].at, s[left + 1].at))
+            best = (Sample){at, bottom.value};
+    }
+    return best.at;
+}
+
+/* The middle of the easiest interval. A bound counts as a sample like its neighbour. */
+static double by_difficulty(Axes *self, size_t axis) {
+    const Sample *s = samples_of(self, axis);
+    size_t count = more(self->counts[axis], 1);
+    double easiest = INFINITY, chosen = NAN, width = self->commons->widths[axis];
+    double aim = greater(AIM * self->scale, 1e-300);
+    for (size_t k = 0; k <= count; k++) {
+        Sample low = k ? s[k - 1] : (Sample){-width, s[0].value};
+        Sample high = k < count ? s[k] : (Sample){1 + width, s[count - 1].value};
+        double depth =
+            sqrt(clamp(low.value, 0, 1e300) + aim) + sqrt(clamp(high.value, 0, 1e300) + aim);
+        double difficulty = depth / (high.at - low.at);
+        double at = step_centre(clamp((low.at + high.at) / 2, 0, 1), width);
+        if (difficulty < easiest && is_new(self, axis, at, low.at, high.at))
+            easiest = difficulty, chosen = at;
+    }
+    return chosen;
+}
+
+static size_t ask_probes(Axes *self, double *points) {
+    size_t n = self->commons->n;
+    self->probe_count = 0;
+    for (size_t tried = 0; tried < n && self->probe_count < self->width; tried++) {
+        size_t axis = self->next_axis = (self->next_axis + 1) % n;
+        double at = self->counts[axis] % STEP_EVERY ? by_parabola(self, axis) : NAN;
+        if (self->counts[axis] == 1 && !self->commons->widths[axis])
+            at = random_uniform(&self->commons->run->random);
+        at = isnan(at) ? by_difficulty(self, axis) : at;
+        if (isnan(at) || self->counts[axis] == self->depth)
+            continue;
+        double *point = points + self->probe_count * n;
+        copy_reals(point, self->base, n);
+        point[axis] = at;
+        self->probed[self->probe_count++] = axis;
+    }
+    return self->probe_count;
+}
+
+static size_t ask(Strategy *strategy, double *points) {
+    Axes *self = (Axes *)strategy;
+    if (self->phase == PROBE && ask_probes(self, points))
+        return self->probe_count;
+    copy_reals(points, self->phase == PROBE ? self->base : self->joined, self->commons->n);
+    return 1;
+}
+
+/* Infeasible points are just very bad, unless the base is infeasible too. */
+static double relative(const Axes *self, Score score) {
+    if (self->base_score.violation > 0)
+        return score.violation - self->base_score.violation;
+    return score.violation > 0 ? INFINITY : score.value - self->base_score.value;
+}
+
+static void insert(Axes *self, size_t axis, Sample sample) {
+    Sample *s = samples_of(self, axis);
+    size_t place = self->counts[axis] = fewer(self->counts[axis], self->depth - 1);
+    for (self->counts[axis]++; place && s[place - 1].at > sample.at; place--)
+        s[place] = s[place - 1];
+    s[place] = sample;
+}
+
+static Sample lowest_of(const Axes *self, size_t axis) {
+    Sample lowest = {self->base[axis], 0};
+    for (size_t k = 0; k < self->counts[axis]; k++)
+        lowest =
+            samples_of(self, axis)[k].value < lowest.value ? samples_of(self, axis)[k] : lowest;
+    return lowest;
+}
+
+static void move_along(Axes *self, size_t axis) {
+    Sample lowest = lowest_of(self, axis);
+    self->base[axis] = lowest.at;
+    for (size_t k = 0; k < self->counts[axis]; k++)
+        samples_of(self, axis)[k].value -= lowest.value;
+}
+
+static bool end_round(Axes *self, Score score) {
+    bool became_feasible = self->base_score.violation > 0 && score.violation == 0;
+    double gain = gain_of(self->base_score, score);
+    self->quiet = gain > greater(1e-10 * self->scale, resolution_at(self->commons, score))
+                      ? 0
+                      : self->quiet + self->probe_count;
+    self->base_score = score;
+    self->phase = PROBE;
+    if (became_feasible)
+        forget(self);
+    double patience = self->commons->separable ? SEPARABLE_PATIENCE : PATIENCE;
+    return (double)self->quiet >= patience * (double)self->commons->n ||
+           self->clashes >= MOST_CLASHES;
+}
+
+/* Joins the round's gains, if there are several. */
+static bool after_probes(Axes *self) {
+    size_t gains = 0;
+    for (size_t axis = 0; axis < self->commons->n; axis++) {
+        Sample lowest = lowest_of(self, axis);
+        self->joined[axis] = lowest.at;
+        gains += lowest.value < 0;
+    }
+    self->phase = JOIN;
+    if (gains > 1)
+        return false;
+    if (gains)
+        move_along(self, self->single_axis);
+    return end_round(self, gains ? self->single_score : self->base_score);
+}
+
+static bool tell_probes(Axes *self, const Answers *answers) {
+    size_t n = self->commons->n;
+    double size = 0;
+    self->single_score = self->base_score;
+    self->expected = 0;
+    copy_reals(self->joined, self->base, n);
+    for (size_t row = 0; row < self->probe_count; row++) {
+        size_t axis = self->probed[row];
+        Sample sample = {answers->points[row * n + axis], relative(self, answers->scores[row])};
+        insert(self, axis, sample);
+        if (sample.value < relative(self, self->single_score))
+            self->single_score = answers->scores[row], self->single_axis = axis;
+        self->joined[axis] = sample.at;
+        self->expected += sample.value;
+        if (fabs(sample.value) < INFINITY && sample.value != 0)
+            size = size ? lesser(size, fabs(sample.value)) : fabs(sample.value);
+    }
+    self->scale = self->round++ && self->scale ? self->scale : size;
+    if (self->tested)
+        return !self->probe_count || after_probes(self);
+    self->tested = true;
+    self->phase = TEST;
+    return false;
+}
+
+static bool tell(Strategy *strategy, const Answers *answers) {
+    Axes *self = (Axes *)strategy;
+    Score score = answers->scores[0];
+    if (self->phase == PROBE)
+        return tell_probes(self, answers);
+    if (self->phase == TEST) { /* all the first probes at once: do their effects add up? */
+        double tolerance = 1e-6 * fabs(self->expected) + 16 * resolution_at(self->commons, score);
+        self->commons->separable = fabs(relative(self, score) - self->expected) < tolerance;
+        return after_probes(self);
+    }
+    if (score_better(self->single_score, score)) { /* the gains clash, so the samples are stale */
+        move_along(self, self->single_axis);
+        forget(self);
+        self->clashes++;
+        return end_round(self, self->single_score);
+    }
+    for (size_t axis = 0; axis < self->commons->n; axis++)
+        move_along(self, axis);
+    return end_round(self, score);
+}
+
+Axes *axes_create(Commons *commons) {
+    Run *run = commons->run;
+    size_t n = commons->n;
+    Axes *self = NEW(run, Axes, 1);
+    if (!self)
+        return NULL;
+    self->commons = commons;
+    self->depth = more(fewer(400, 200000 / n), 8);
+    self->width = fewer(n, more(fewer(100, 1000000 / n), 2));
+    self->strategy = (Strategy){ask, tell, self->width};
+    self->samples = run_allocate(run, n, self->depth * sizeof(Sample));
+    keep_rows(run, self->samples, n, self->depth * sizeof(Sample), NULL);
+    self->counts = kept_indices(run, n, self->depth + 1);
+    self->probed = kept_indices(run, self->width, n);
+    self->base = kept_reals(run, 1, n);
+    self->joined = kept_reals(run, 1, n);
+    keep_indices(run, &self->probe_count, 1, self->width + 1);
+    keep_indices(run, &self->next_axis, 1, n);
+    keep_indices(run, &self->single_axis, 1, n);
+    keep_indices(run, &self->phase, 1, PHASES);
+    KEEP(run, self->round);
+    KEEP(run, self->quiet);
+    KEEP(run, self->clashes);
+    KEEP(run, self->tested);
+    KEEP(run, self->base_score);
+    KEEP(run, self->single_score);
+    KEEP(run, self->expected);
+    KEEP(run, self->scale);
+    return self;
+}

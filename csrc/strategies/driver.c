@@ -1,0 +1,139 @@
+#include "strategies/driver.h"
+
+enum { GENERATION = 50 }; /* evaluations, at least */
+
+size_t planned_budget(const Run *run) {
+    return run->budget == SIZE_MAX ? 10000 * run->box.n : run->budget;
+}
+
+size_t cma_largest_size(const Run *run) {
+    return more(fewer(fewer(planned_budget(run) / 50, 2000), 2000000 / run->box.n), 50);
+}
+
+void to_unit(const Run *run, const double *x, double *point) {
+    for (size_t i = 0; i < run->box.n; i++)
+        point[i] =
+            clamp((x[i] - run->box.lower[i]) / (run->box.upper[i] - run->box.lower[i]), 0, 1);
+}
+
+void to_box(const Run *run, const double *point, double *x) {
+    const double *lower = run->box.lower, *upper = run->box.upper;
+    for (size_t i = 0; i < run->box.n; i++) {
+        double inside = clamp(lower[i] + point[i] * (upper[i] - lower[i]), lower[i], upper[i]);
+        x[i] = point[i] >= 1 ? upper[i] : inside;
+    }
+}
+
+/* A Latin hypercube, with the user's points in place of its first. */
+static void ask_sample(Driver *self, double *points) {
+    Run *run = self->commons.run;
+    size_t n = run->box.n, size = self->sample_size;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t row = 0; row < size; row++)
+            self->order[row] = row;
+        random_shuffle(&run->random, self->order, size);
+        for (size_t row = 0; row < size; row++)
+            self->points[row * n + i] =
+                ((double)self->order[row] + random_uniform(&run->random)) / (double)size;
+    }
+    for (size_t row = 0; row < size; row++) {
+        to_box(run, self->points + row * n, points + row * n);
+        if (self->sampled++ < run->start_count) {
+            run_first_point(run, self->sampled - 1, points + row * n);
+            to_unit(run, points + row * n, self->points + row * n);
+        }
+    }
+}
+
+static size_t ask(Method *method, double *points) {
+    Driver *self = (Driver *)method;
+    const Run *run = self->commons.run;
+    if (!self->is_running) {
+        ask_sample(self, points);
+        return self->asked = self->sample_size;
+    }
+    self->commons.horizon = run->budget == SIZE_MAX ? more(planned_budget(run), run->evaluations)
+                                                    : run->budget - run->evaluations;
+    Strategy *strategy = self->choose(self);
+    self->asked = strategy->ask(strategy, self->points);
+    for (size_t row = 0; row < self->asked; row++)
+        to_box(run, self->points + row * run->box.n, points + row * run->box.n);
+    return self->asked;
+}
+
+static void study_sample(Driver *self, const Answers *answers) {
+    Commons *commons = &self->commons;
+    size_t n = commons->n, valid = 0;
+    double low = INFINITY, high = -INFINITY;
+    commons->single = true;
+    score_sort(commons->run->kernels, answers->scores, answers->count, self->order, self->scratch);
+    while (valid < answers->count && !score_failed(answers->scores[self->order[valid]])) {
+        double value = answers->scores[self->order[valid++]].value;
+        commons->single &= fabs(value) < 1e38 && (double)(float)value == value;
+    }
+    size_t half = fewer(valid / 2 + 1, valid);
+    memset(self->centre, 0, n * sizeof *self->centre);
+    for (size_t rank = 0; rank < half; rank++) {
+        low = lesser(low, answers->scores[self->order[rank]].value);
+        high = greater(high, answers->scores[self->order[rank]].value);
+        commons->run->kernels->add_scaled(self->centre, 1 / (double)half,
+                                          answers->points + self->order[rank] * n, n);
+    }
+    commons->spread = high > low ? high - low : fabs(low);
+    self->is_running = valid > 0;
+}
+
+static bool tell(Method *method, const Answers *in_box) {
+    Driver *self = (Driver *)method;
+    Commons *commons = &self->commons;
+    Answers answers = {self->points, in_box->scores, in_box->constraints, in_box->count};
+    Score before = commons->best_score;
+    for (size_t row = 0; row < answers.count; row++)
+        if (score_better(answers.scores[row], commons->best_score)) {
+            commons->best_score = answers.scores[row];
+            copy_reals(commons->best, answers.points + row * commons->n, commons->n);
+        }
+    if (!self->is_running) {
+        study_sample(self, &answers);
+        return true;
+    }
+    self->report(self, &answers, before);
+    self->in_generation += answers.count;
+    if (self->in_generation < GENERATION)
+        return false;
+    self->in_generation = 0;
+    return true;
+}
+
+void driver_start(Driver *self, Run *run) {
+    size_t n = run->box.n;
+    Commons *commons = &self->commons;
+    *commons = (Commons){.run = run, .n = n, .best_score = SCORE_FAILED};
+    commons->widths = NEW(run, double, n);
+    commons->best = kept_reals(run, 1, n);
+    for (size_t i = 0; !run_failed(run) && i < n; i++) {
+        commons->widths[i] = run->step[i] / (run->box.upper[i] - run->box.lower[i]);
+        commons->stepped += run->step[i] > 0;
+    }
+    KEEP(run, commons->best_score);
+    KEEP(run, commons->spread);
+    KEEP(run, commons->single);
+    KEEP(run, commons->noisy);
+    KEEP(run, commons->separable);
+    self->sample_size = more(fewer(2 * n + 2, 24), run->start_count);
+    self->centre = kept_reals(run, 1, n);
+}
+
+void driver_finish(Driver *self, size_t capacity) {
+    Run *run = self->commons.run;
+    capacity = more(capacity, self->sample_size);
+    self->method = (Method){.ask = ask, .tell = tell, .capacity = capacity};
+    self->points = new_reals(run, capacity, run->box.n);
+    self->order = NEW(run, size_t, capacity);
+    self->scratch = NEW(run, size_t, capacity);
+    keep_indices(run, &self->asked, 1, capacity + 1);
+    keep_rows(run, self->points, capacity, run->box.n * sizeof(double), &self->asked);
+    KEEP(run, self->sampled);
+    KEEP(run, self->is_running);
+    KEEP(run, self->in_generation);
+}

@@ -1,0 +1,36 @@
+/* What it takes to run strategies as a method: the first sample, the way between the unit cube and
+ * the box, the shared best point, and generations of about equal cost. */
+#ifndef CGA_DRIVER_H
+#define CGA_DRIVER_H
+
+#include "strategies/strategy.h"
+
+enum { MOST_FULL_COVARIANCE = 200 }; /* variables */
+
+typedef struct Driver {
+    Method method;
+    Commons commons;
+    /* The strategy that gets the next batch, with its episode begun. */
+    Strategy *(*choose)(struct Driver *driver);
+    /* Tells it. `before` is the best score before this batch. */
+    void (*report)(struct Driver *driver, const Answers *answers, Score before);
+    size_t sample_size, sampled;
+    size_t is_running; /* whether a sample has given a value to start from */
+    size_t asked, in_generation;
+    double *points; /* the batch, in the unit cube */
+    double *centre; /* of the better half of the first sample */
+    size_t *order, *scratch;
+} Driver;
+
+/* Call driver_start, create the strategies, then call driver_finish with their largest batch. */
+void driver_start(Driver *driver, Run *run);
+void driver_finish(Driver *driver, size_t capacity);
+
+/* The run's budget, or a nominal one if it has none. */
+size_t planned_budget(const Run *run);
+/* The largest population of CMA-ES that the budget and a modest memory allow. */
+size_t cma_largest_size(const Run *run);
+void to_unit(const Run *run, const double *x, double *point);
+void to_box(const Run *run, const double *point, double *x);
+
+#endif

@@ -1,0 +1,89 @@
+/* The methods 'cmaes' and 'de': one strategy, begun again whenever it ends. */
+#include "methods/methods.h"
+#include "strategies/cma.h"
+#include "strategies/driver.h"
+#include "strategies/shade.h"
+
+typedef struct {
+    Driver driver;
+    const cga_spec *spec;
+    Cma *cma;
+    Shade *shade;
+    size_t size, episodes, in_episode;
+} Restarts;
+
+/* The population doubles with each restart (Auger and Hansen, 2005). */
+static void begin_cma(Restarts *self) {
+    Commons *commons = &self->driver.commons;
+    double *start = self->driver.centre;
+    if (self->episodes)
+        unit_random(commons, start);
+    else if (commons->run->start_count)
+        start = commons->best;
+    cma_begin(self->cma, start, spec_number(self->spec, "sigma"),
+              self->size << fewer(self->episodes, 16));
+}
+
+static Strategy *strategy_of(Restarts *self) {
+    return self->cma ? &self->cma->strategy : &self->shade->strategy;
+}
+
+static Strategy *choose(Driver *driver) {
+    Restarts *self = (Restarts *)driver;
+    if (!self->in_episode && self->cma)
+        begin_cma(self);
+    else if (!self->in_episode)
+        shade_begin(self->shade, self->size, driver->commons.horizon,
+                    self->episodes ? NULL : driver->commons.best);
+    self->in_episode = true;
+    return strategy_of(self);
+}
+
+static void report(Driver *driver, const Answers *answers, Score before) {
+    (void)before;
+    Restarts *self = (Restarts *)driver;
+    self->in_episode = !strategy_of(self)->tell(strategy_of(self), answers);
+    self->episodes += !self->in_episode;
+}
+
+static Restarts *start(Run *run, const cga_spec *spec) {
+    Restarts *self = NEW(run, Restarts, 1);
+    if (!self)
+        return NULL;
+    *self = (Restarts){.driver = {.choose = choose, .report = report}, .spec = spec};
+    self->size = spec_count(spec, "population");
+    driver_start(&self->driver, run);
+    KEEP(run, self->episodes);
+    KEEP(run, self->in_episode);
+    return self;
+}
+
+static Method *finish(Run *run, Restarts *self) {
+    if (run_failed(run))
+        return NULL;
+    driver_finish(&self->driver, strategy_of(self)->capacity);
+    return &self->driver.method;
+}
+
+static Method *create_cmaes(Run *run, const cga_spec *spec) {
+    enum { AUTOMATIC, FULL, DIAGONAL };
+    Restarts *self = start(run, spec);
+    if (!self)
+        return NULL;
+    size_t form = spec_count(spec, "covariance"), n = run->box.n;
+    self->size = self->size ? self->size : cma_standard_size(n);
+    self->cma = cma_create(&self->driver.commons, more(self->size, cma_largest_size(run)),
+                           form == AUTOMATIC ? n > MOST_FULL_COVARIANCE : form == DIAGONAL);
+    return finish(run, self);
+}
+
+static Method *create_de(Run *run, const cga_spec *spec) {
+    Restarts *self = start(run, spec);
+    if (!self)
+        return NULL;
+    self->size = self->size ? self->size : shade_size_for(run->box.n, planned_budget(run));
+    self->shade = shade_create(&self->driver.commons, self->size);
+    return finish(run, self);
+}
+
+const MethodKind cmaes_kind = {create_cmaes, NULL}, de_kind = {create_de, NULL};

@@ -1,0 +1,28 @@
+/* Success-history differential evolution with a shrinking population: L-SHADE (Tanabe and
+ * Fukunaga, 2014). */
+#ifndef CGA_SHADE_H
+#define CGA_SHADE_H
+
+#include "strategies/strategy.h"
+
+enum { SHADE_MEMORY = 6 };
+
+typedef struct {
+    Strategy strategy;
+    Commons *commons;
+    size_t first_size, size, archived, slot, started;
+    size_t spent, allowance; /* evaluations of this episode */
+    double *members, *archive;
+    Score *scores;
+    double *scales, *rates; /* F and CR of each trial */
+    double scale_memory[SHADE_MEMORY], rate_memory[SHADE_MEMORY];
+    size_t *order, *scratch;
+} Shade;
+
+/* A population that can converge within the allowance. */
+size_t shade_size_for(size_t n, size_t allowance);
+Shade *shade_create(Commons *commons, size_t largest_size);
+/* `member` is NULL, or a point to have in the first population. */
+void shade_begin(Shade *shade, size_t size, size_t allowance, const double *member);
+
+#endif

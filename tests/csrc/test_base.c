@@ -1,0 +1,61 @@
+#include "check.h"
+
+static Random seeded(uint64_t seed) {
+    Random random;
+    random_seed(&random, kernels_choose(false), seed, 0);
+    return random;
+}
+
+TEST(logarithm_and_exponential_agree_with_the_c_library) {
+    Random random = seeded(1);
+    for (int i = 0; i < 100000; i++) {
+        double x = random_between(&random, -700, 700), small = x * pow(10, -3 - i % 12);
+        CHECK(fabs(exact_exp(x) / exp(x) - 1) < 2e-15);
+        CHECK(fabs(exact_log(exp(x)) / log(exp(x)) - 1) < 2e-15);
+        CHECK(fabs(exact_log1p(small) / log1p(small) - 1) < 2e-15);
+    }
+    CHECK(exact_log(0) == -INFINITY && isnan(exact_log(-1)) && exact_exp(-INFINITY) == 0);
+    CHECK(fabs(exact_log(1e-320) - log(1e-320)) < 1e-12 && exact_pow(0, 0) == 1);
+}
+
+TEST(random_numbers_have_their_moments) {
+    enum { COUNT = 400000 };
+    Random random = seeded(0);
+    double mean = 0, lag = 0, last = 0.5, variance = 0, fourth = 0;
+    for (int i = 0; i < COUNT; i++) {
+        double u = random_uniform(&random), z = random_normal(&random);
+        mean += u / COUNT, lag += (u - 0.5) * (last - 0.5) / COUNT, last = u;
+        variance += z * z / COUNT, fourth += z * z * z * z / COUNT;
+    }
+    CHECK(fabs(mean - 0.5) < 0.002 && fabs(lag) < 6e-4);
+    CHECK(fabs(variance - 1) < 0.01 && fabs(fourth - 3) < 0.07);
+}
+
+TEST(sorting_is_stable_and_follows_the_feasibility_rules) {
+    Random random = seeded(2);
+    Score scores[300];
+    size_t order[300], scratch[300];
+    for (size_t count = 1; count <= 300; count++) {
+        for (size_t i = 0; i < count; i++) {
+            double level = (double)random_below(&random, 41) - 20;
+            scores[i] = level > 18   ? SCORE_FAILED
+                        : level > 10 ? (Score){0, level}
+                                     : (Score){level, 0};
+        }
+        score_sort(random.kernels, scores, count, order, scratch);
+        for (size_t i = 1; i < count; i++) {
+            Score a = scores[order[i - 1]], b = scores[order[i]];
+            CHECK(score_better(a, b) || (!score_better(b, a) && order[i - 1] < order[i]));
+        }
+    }
+}
+
+TEST(a_spec_refuses_what_is_out_of_range_and_says_why) {
+    cga_spec *spec = spec_of("selection", "linear-ranking"), *none;
+    cga_error error;
+    CHECK(cga_spec_set(spec, "pressure", 2.5, &error) == CGA_INVALID);
+    CHECK(strstr(error.message, "from 1 to 2; got 2.5") && spec_number(spec, "pressure") == 1.31);
+    CHECK(cga_spec_set(spec, "size", 2, &error) && strstr(error.message, "it has pressure"));
+    CHECK(cga_spec_create("method", "nope", &none, &error) && strstr(error.message, "crc, binary"));
+    cga_spec_destroy(spec);
+}
