@@ -2,11 +2,11 @@
 
     result = cga.minimize(cga.load("function.f"), [(0, 5), (0, 5)])
 
-Names are imported when they are first used, which keeps `import cga` quick.
+Names are imported when they are first used, which keeps `import cga` quick. __init__.pyi gives
+their types.
 """
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "1.0.0"
 
@@ -38,44 +38,16 @@ _MODULES = (
     "problems",
 )
 
-if _TYPE_CHECKING:
-    from cga import antenna, crossover, errors, methods, migration, mutation, problems, selection
-    from cga._objectives.base import Objective
-    from cga._objectives.command import Command
-    from cga._objectives.loading import load
-    from cga._results.result import Result
-    from cga._results.study import Study
-    from cga._results.table import Table
-    from cga._resume import resume
-    from cga._runfile.reader import read
-    from cga._search.api import maximize, minimize, study
-    from cga._search.optimizer import Optimizer
-    from cga._search.tours import Tour
-    from cga.errors import CgaError, CgaWarning, EvaluationError, InputError, RunError
-    from cga.methods import (
-        CMAES,
-        DE,
-        EP,
-        FUSS,
-        GAEP,
-        Auto,
-        BinaryGA,
-        Islands,
-        Parasites,
-        RandomSearch,
-        RealGA,
-        Rules,
-        TourGA,
-    )
-else:
-    __all__ = sorted([*_HOME_OF, *_MODULES])
+__all__ = sorted([*_HOME_OF, *_MODULES])
 
-    def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'cga' has no attribute '{name}'")
-        module = _import_module(f"cga.{_HOME_OF.get(name, name)}")
-        globals()[name] = getattr(module, name) if name in _HOME_OF else module
-        return globals()[name]
 
-    def __dir__() -> list[str]:
-        return __all__
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'cga' has no attribute '{name}'")
+    module = _import_module(f"cga.{_HOME_OF.get(name, name)}")
+    globals()[name] = getattr(module, name) if name in _HOME_OF else module
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

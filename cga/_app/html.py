@@ -56,7 +56,8 @@ def table(source: Table, is_open: bool = True) -> str:
     note = source.note + "\nThis is the start of the table; `cga read` gives all of it." * is_cut
     return (
         f"<details{' open' * is_open}>{element('summary', source.title)}"
-        f'<div class="scroll"><table>{"".join(rows)}</table></div>{paragraphs(note.strip())}</details>'
+        "<div "
+        f'class="scroll"><table>{"".join(rows)}</table></div>{paragraphs(note.strip())}</details>'
     )
 
 

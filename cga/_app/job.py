@@ -100,7 +100,7 @@ class Job:
                 return Command(**self.given(keys.COMMAND), **options, names=names)
         self.refuse(keys.COMMAND, "an objective in files")
         with in_folder(self.folder):
-            return load(files, variables=options.pop("reads", None), **options)
+            return load(files, **options)
 
     def execution_options(self) -> dict[str, Any]:
         options = self.given(keys.EXECUTION)

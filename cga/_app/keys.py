@@ -28,7 +28,10 @@ OBJECTIVE = _table(
     Key(
         "convention",
         "text",
-        "How it is called where no source shows that: legacy, legacy-double, array, array-double, c or fortran.",
+        (
+            "How it is called where no source shows that: legacy, legacy-double, array, "
+            "array-double, c or fortran."
+        ),
         "NAME",
     ),
     Key("flags", "words", "More words for the compiler.", "WORDS"),

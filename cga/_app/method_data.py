@@ -106,7 +106,8 @@ def with_value(owner: Component, path: list[str], read: Callable[[Parameter], An
     if way is None:
         if owner.family == "method" and path[0] in _tables.table("method")["crc"].parameters:
             raise InputError(
-                f"the method '{owner.name}' has no {path[0]}; choose one that has, such as --method crc"
+                f"the method '{owner.name}' has no {path[0]}; choose one that has, such as "
+                "--method crc"
             )
         raise unknown_name(
             f"{owner.family} '{owner.name}' parameter", path[0], owner._row.parameters

@@ -60,11 +60,13 @@ def describe_effort(study: "Study") -> list[str]:
         if finals:
             median = (finals[len(finals) // 2] + finals[(len(finals) - 1) // 2]) / 2
             lines.append(
-                f"All runs: from {finals[0]:.7g} to {finals[-1]:.7g}, median {median:.7g}; {count(totals['total_nfev'], 'evaluation')}."
+                f"All runs: from {finals[0]:.7g} to {finals[-1]:.7g}, median {median:.7g}; "
+                f"{count(totals['total_nfev'], 'evaluation')}."
             )
     if totals["total_failures"]:
         lines.append(
-            f"{count(totals['total_failures'], 'evaluation')} failed; `cga read {study.name} failures` lists them."
+            f"{count(totals['total_failures'], 'evaluation')} failed; `cga read {study.name} "
+            "failures` lists them."
         )
     if best.log:
         lines.append(f"What the objective printed is in {best.log}.")

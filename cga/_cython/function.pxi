@@ -126,8 +126,15 @@ cdef void call_native_once(void *address) noexcept nogil:
 
 cdef void call_native_rows(void *address) noexcept nogil:
     cdef Work *work = <Work *>address
+    cdef CStyle function = <CStyle>work.native.address
+    cdef bint is_direct = not work.native.may_write and not work.native.constraints
     while work.done < work.count:
-        work.values[work.done] = call_native(work)
+        if is_direct:
+            work.values[work.done] = function(
+                work.variables, <void *>(work.points + work.done * work.variables),
+                work.native.data)
+        else:
+            work.values[work.done] = call_native(work)
         finish_row(work)
 
 

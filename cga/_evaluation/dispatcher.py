@@ -18,10 +18,13 @@ _QUICK_BATCH = 4e-4  # seconds; a batch that takes less is not worth sharing out
 
 class Backend(Protocol):
     size: int  # jobs that can run at once
-    room: int  # jobs that can be handed in now
     round_trip: float  # rough seconds that a job costs beyond its evaluations
     most_rows: int
     can_lease: bool
+
+    @property
+    def room(self) -> int:
+        """Jobs that can be handed in now."""
 
     def submit(self, job: Job) -> None: ...
     def collect(self, seconds: float) -> list[tuple[Job, Answer]]: ...
@@ -34,6 +37,7 @@ class Dispatcher:
         self.pace = math.inf
         self._batch = 1.0  # recent rows in a batch
         self._lease = _LEASE
+        self._out = 0  # jobs, those of runs that have stopped included
 
     def wants_another_run(self, active: int) -> bool:
         return active < self._backend.size
@@ -84,6 +88,7 @@ class Dispatcher:
         for run in runs:
             while self._backend.room and (job := self._next_job(run, len(runs), may_lease)):
                 run.jobs += 1
+                self._out += 1
                 self._backend.submit(job)
 
     def _note_pace(self, seconds: float, evaluations: int) -> None:
@@ -117,6 +122,7 @@ class Dispatcher:
     def _take(self, job: Job, answer: Answer) -> None:
         run = job.run
         run.jobs -= 1
+        self._out -= 1
         if run.search.stop_reason:
             return
         if job.points is not None:
@@ -134,7 +140,7 @@ class Dispatcher:
 
     def advance(self, runs: list[Run], pause: bool) -> None:
         self._hand_out(runs, not pause)
-        if not any(run.jobs for run in runs):
+        if not self._out:
             return
         answers = self._backend.collect(_WAIT)
         for job, answer in answers:

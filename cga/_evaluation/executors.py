@@ -86,7 +86,7 @@ def evaluate_afar(token: str, parcel: bytes | None, points: Array) -> Any:
         answer = station.evaluate(points) if station else None
     except Exception as error:
         answer = Answer(np.empty(0), np.empty((0, 0)), [], error)
-    return answer and (*answer[:3], pack(answer.error), answer.seconds)
+    return answer and answer._replace(error=pack(answer.error))  # type: ignore[arg-type]
 
 
 def size_of(executor: Executor) -> int:
@@ -162,7 +162,7 @@ class Executors:
                 answers.append(
                     (
                         job,
-                        reply if self._station else Answer(*reply[:3], unpack(reply[3]), reply[4]),
+                        reply if self._station else reply._replace(error=unpack(reply.error)),
                     )
                 )
         return answers

@@ -138,7 +138,7 @@ def build(paths: list[Path], flags: list[str], libraries: list[str], thread_safe
     paths = list(dict.fromkeys(path.absolute() for path in paths))
     languages = sorted({"C", *map(kind_of, paths)} & {"C", "Fortran"})
     compilers = [toolchain.identity(toolchain.find_compiler(language)) for language in languages]
-    recipe = cache.file_digests(sorted(_GUARD.parent.glob("*.py")) + [_GUARD]).values()
+    recipe = cache.file_digests([*sorted(_GUARD.parent.glob("*.py")), _GUARD]).values()
     place = os.getcwd() if flags or libraries else ""  # they may hold relative paths
     key = cache.digest(paths, flags, libraries, thread_safe, compilers, list(recipe), place)
     manifest = cache.folder() / f"{key}.json"

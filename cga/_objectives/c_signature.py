@@ -96,6 +96,7 @@ def _read_array(routine: Routine, declaration: str, body: str) -> None:
     size = re.search(r"\[\s*(?:static\s+)?([0-9]{1,9})\s*(?:\+\s*([0-9]{1,9})\s*)?\]", declaration)
     if size:
         highest.append(int(size[1]) + int(size[2] or 0) - 1 + routine.lower_bound)
+    routine.is_sized = bool(size)
     routine.upper_bound = max(highest, default=None)
     routine.uses_slot_zero = ("0", "") in uses
     routine.read_only = "const" in declaration.split("*")[0].split()

@@ -11,9 +11,15 @@ from cga._text import read_text
 from cga.errors import BuildError
 
 _COMMON = ("-O2", "-fPIC", "-ffp-contract=off", "-fwrapv")
-_C = (*_COMMON, "-fcommon", "-fno-strict-aliasing", "-fno-semantic-interposition")
-_FORTRAN = (*_COMMON, "-std=legacy", "-w", "-fallow-invalid-boz", "-fno-range-check")
-_FORTRAN += ("-fno-aggressive-loop-optimizations",)  # for A(1) used as a longer array
+_C = (*_COMMON, "-O3", "-fcommon", "-fno-strict-aliasing", "-fno-semantic-interposition")
+_FORTRAN = (
+    *_COMMON,
+    "-std=legacy",
+    "-w",
+    "-fallow-invalid-boz",
+    "-fno-range-check",
+    "-fno-aggressive-loop-optimizations",  # for A(1) used as a longer array
+)
 _OLD_HEADERS = ("math.h", "stdlib.h", "stdio.h", "string.h")
 
 

@@ -62,6 +62,7 @@ class Routine:
     arguments: list[str]
     lower_bound: int = 0  # of the array of variables
     upper_bound: int | None = None  # the highest index that is declared or used
+    is_sized: bool = False  # whether that index is declared
     uses_slot_zero: bool = False
     read_only: bool = False
     constraints: int = 0  # the declared size of g, if it is a constant

@@ -100,10 +100,10 @@ class F2pyObjective(Objective):
             raise InputError(
                 f"{self.name} takes an array of {self._size}, but got {x.size} variables"
             )
-        if self._size is not None and self._size > x.size + 1 and not self._options.variables:
+        if self._size is not None and self._size > x.size + 1 and not self._options.reads:
             raise InputError(
                 f"{self.name} takes an array of {self._size}, but got {x.size} variables; give "
-                f"bounds for all of them, or say variables={x.size} in cga.load"
+                f"bounds for all of them, or say reads={x.size} in cga.load"
             )
         if self._options.convention:
             return convention_named(self._options.convention).first
@@ -115,7 +115,7 @@ class F2pyObjective(Objective):
             return not np.array_equal(values, values[:1] * 3, equal_nan=True)
 
         is_read = _in_a_child(reads_slot_zero)
-        if self._size is not None and is_read and not self._options.variables:
+        if self._size is not None and is_read and not self._options.reads:
             raise InputError(
                 f"{self.name} reads all {self._size} elements of its array, but got {x.size} "
                 "variables; give bounds for all of them, or say convention='legacy'"

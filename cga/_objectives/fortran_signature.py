@@ -54,6 +54,7 @@ def _read_array(routine: Routine, array: _Symbol, uses: list[str]) -> None:
     lower, upper = [*array.bounds, ""][:2]
     routine.lower_bound = 1 if _integer(lower) is None else int(lower.split("_")[0])
     highest = [index for index in map(_integer, [upper, *uses]) if index is not None]
+    routine.is_sized = _integer(upper) is not None
     routine.upper_bound = max(highest, default=None)
     routine.spare_slot = int(lower == "0" and bool(re.fullmatch(r"\w+:\w+", upper)))
 

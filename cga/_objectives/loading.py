@@ -67,7 +67,7 @@ def load(
     flags: str | Sequence[str] = (),
     libraries: str | Sequence[str] = (),
     constraints: int = 0,
-    variables: int | None = None,
+    reads: int | None = None,
     setup: str | None = None,
     thread_safe: bool = False,
 ) -> Objective:
@@ -79,7 +79,7 @@ def load(
     convention: how it is called, where no source shows that.
     flags, libraries: more words for the compiler, and libraries to link, such as ["lapack"].
     constraints: how many constraint values it returns with its value.
-    variables: how many variables it reads, if its array is declared larger.
+    reads: how many variables it reads, if its array is declared larger.
     setup: a routine without arguments that each process calls before its first evaluation.
     thread_safe: it keeps no state, so that workers can be threads.
     """
@@ -89,7 +89,7 @@ def load(
         _words("flags", flags),
         _words("libraries", libraries),
         whole_number("constraints", constraints, 0),
-        None if variables is None else whole_number("variables", variables),
+        None if reads is None else whole_number("reads", reads),
         setup,
         truth("thread_safe", thread_safe),
     )

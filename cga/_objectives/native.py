@@ -36,7 +36,7 @@ class Options:
     flags: tuple[str, ...] = ()
     libraries: tuple[str, ...] = ()
     constraints: int = 0
-    variables: int | None = None
+    reads: int | None = None
     setup: str | None = None
     thread_safe: bool = False
 
@@ -71,7 +71,8 @@ class NativeObjective(Objective):
         self._address, self._convention = address, convention
         self._data = self._guard = 0
         self._owner: object = None
-        self._least_variables = options.variables or 0
+        self._least_variables = options.reads or 0
+        self._is_sized = False
         if convention.constrained and not self.constraints:
             raise InputError(
                 f"{name} returns constraints; say how many, with constraints=M or --constraints M"
@@ -87,8 +88,12 @@ class NativeObjective(Objective):
             raise InputError(
                 f"{self.name} reads {self._least_variables} variables, but got {x.size}; give "
                 f"bounds for all of them. If its array is only declared larger than it needs, "
-                f"say so with variables={x.size} in cga.load, or --reads {x.size}"
+                f"say so with reads={x.size} in cga.load, or --reads {x.size}"
             )
+        # A size of 1 is the old way to write "any size".
+        if self._is_sized and x.size > self._least_variables > 1:
+            message = f"{self.name} declares {self._least_variables} variables, but got {x.size}"
+            warnings.warn(f"{message}; the others may have no effect", CgaWarning, stacklevel=2)
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
         refuse_python_options(self.name, args, vectorized)
@@ -210,7 +215,7 @@ def load_compiled(paths: list[Path], options: Options) -> LibraryObjective:
             raise InputError(f"'{routine.name}' is private to {name}; make it public")
         options = replace(
             options,
-            variables=options.variables or routine.variables_read(convention),
+            reads=options.reads or routine.variables_read(convention),
             constraints=options.constraints or routine.constraints,
         )
         if options.constraints < routine.constraints:
@@ -225,4 +230,6 @@ def load_compiled(paths: list[Path], options: Options) -> LibraryObjective:
             )
     for note in notes:
         warnings.warn(note, CgaWarning, stacklevel=4)
-    return LibraryObjective(name, path, symbols, convention, options, fingerprint)
+    objective = LibraryObjective(name, path, symbols, convention, options, fingerprint)
+    objective._is_sized = bool(routine and routine.is_sized)
+    return objective

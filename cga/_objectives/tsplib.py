@@ -87,7 +87,8 @@ def _explicit(numbers: list[float], n: int, layout: str) -> Array:
     form = re.fullmatch(r"(upper|lower)(_diag)?_(row|col)", layout)
     if not form:
         raise InputError(
-            f"EDGE_WEIGHT_FORMAT must be FULL_MATRIX or a triangle, such as UPPER_ROW; got '{layout}'"
+            "EDGE_WEIGHT_FORMAT must be FULL_MATRIX or a triangle, such as UPPER_ROW; got "
+            f"'{layout}'"
         )
     skip, is_upper = 0 if form[2] else 1, (form[1] == "upper") == (form[3] == "row")
     rows, columns = np.triu_indices(n, skip) if is_upper else np.tril_indices(n, -skip)

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cga._results.result import EVALUATIONS, FIRST_SHARE, VALUE, VIOLATION, Result
+from cga._results.past import EVALUATIONS, FIRST_SHARE, VALUE, VIOLATION
 from cga._values import Array
 from cga.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from cga._results.result import Result
 
 _POINTS = 400  # on each curve
 
@@ -33,7 +35,7 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$").replace("_", "\u200b_", text.startswith("_"))
 
 
-def _sampled(results: Sequence[Result]) -> tuple[Array, Array]:
+def _sampled(results: Sequence["Result"]) -> tuple[Array, Array]:
     """Evaluations, and every run's record at each: (runs, points, columns)."""
     longest = max(result.nfev for result in results)
     grid = np.unique(np.linspace(1, max(longest, 1), _POINTS).round())
@@ -63,7 +65,7 @@ def _scale_for(axes: Any, values: Array) -> None:
     axes.grid(alpha=0.25)
 
 
-def draw_convergence(axes: Any, studies: Mapping[str, Sequence[Result]]) -> None:
+def draw_convergence(axes: Any, studies: Mapping[str, Sequence["Result"]]) -> None:
     shown = []
     for index, (name, results) in enumerate(studies.items()):
         grid, samples = _sampled(results)
@@ -88,10 +90,14 @@ def draw_convergence(axes: Any, studies: Mapping[str, Sequence[Result]]) -> None
         axes.legend(frameon=False)
 
 
-def draw_final_values(axes: Any, studies: Mapping[str, Sequence[Result]]) -> None:
+def draw_final_values(axes: Any, studies: Mapping[str, Sequence["Result"]]) -> None:
     shown = []
     for results in studies.values():
-        finals = [result.fun for result in sorted(results, key=Result._rank) if result.feasible]
+        finals = [
+            result.fun
+            for result in sorted(results, key=lambda each: each._rank())
+            if result.feasible
+        ]
         axes.plot(range(1, len(finals) + 1), finals, "o", markersize=3.5, clip_on=False)
         shown += finals
     _scale_for(axes, np.array(shown))
@@ -99,7 +105,7 @@ def draw_final_values(axes: Any, studies: Mapping[str, Sequence[Result]]) -> Non
     axes.set(title="Final values", xlabel="runs, best first", ylabel="best value")
 
 
-def draw_shares(axes: Any, results: Sequence[Result]) -> None:
+def draw_shares(axes: Any, results: Sequence["Result"]) -> None:
     grid, samples = _sampled(results)
     shares = samples[:, :, FIRST_SHARE:].mean(axis=0).T
     axes.stackplot(
@@ -111,7 +117,7 @@ def draw_shares(axes: Any, results: Sequence[Result]) -> None:
 
 
 def plot_results(
-    results: Sequence[Result], path: "str | os.PathLike[str] | None", to_show: bool = True
+    results: Sequence["Result"], path: "str | os.PathLike[str] | None", to_show: bool = True
 ) -> "Figure":
     if not results:
         raise InputError("there is nothing to plot before the first generation has ended")

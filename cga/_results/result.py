@@ -8,30 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from cga._results.past import EVALUATIONS, FIRST_SHARE, MOVED, NO_VALUE, VALUE, Past
 from cga._values import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-EVALUATIONS, VALUE, VIOLATION, MOVED, FIRST_SHARE = range(5)
 
 
 class Failure(NamedTuple):
     evaluation: int
     x: Array
     cause: str
-
-
-class Past(NamedTuple):
-    """A run's record, as the Cython layer keeps it."""
-
-    generations: Array  # the columns above
-    points: Array  # the best point of each generation in which it moved
-    failures: Array  # the evaluation's number, then its point
-    causes: dict[int, str]
-
-
-NO_VALUE = "returned NaN or infinity"
 
 
 @dataclass(eq=False, repr=False)
@@ -78,7 +65,8 @@ class Result:
     def history_x(self) -> Array:
         """The point of each value in `history`."""
         past = self._record()
-        return past.points[np.cumsum(past.generations[:, MOVED] != 0) - 1]
+        points: Array = past.points[np.cumsum(past.generations[:, MOVED] != 0) - 1]
+        return points
 
     @cached_property
     def history_nfev(self) -> "np.ndarray[Any, np.dtype[np.int64]]":

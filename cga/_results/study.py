@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from cga._results.result import MOVED, VALUE, Result
+from cga._results.past import MOVED, VALUE
+from cga._results.result import Result
 from cga._results.statistics import mann_whitney
 from cga._results.table import Table
 from cga._values import real_number, whole_number
@@ -168,7 +169,7 @@ class Study(Sequence[Result]):
 
     def compare(self, other: "Study") -> Table:
         """Who beats whom: run by run, and by the Mann-Whitney test on all runs (option 6)."""
-        if self.maximize != other.maximize:
+        if self.best.maximize != other.best.maximize:
             raise InputError("one study minimises and the other maximises; compare like with like")
         names = (self.name, other.name) if self.name != other.name else ("the first", "the second")
         rows = [
@@ -181,9 +182,7 @@ class Study(Sequence[Result]):
             for a, b in zip(self, other, strict=False)
         ]
         wins, losses, ties = (sum(row[3] == w for row in rows) for w in ("first", "second", "tie"))
-        spent = [
-            study.best and float(np.median([r.nfev for r in study])) for study in (self, other)
-        ]
+        spent = [float(np.median([r.nfev for r in study])) for study in (self, other)]
         u, p = mann_whitney([r._rank() for r in other], [r._rank() for r in self])
         verdict = f"No clear difference between {names[0]} and {names[1]} (p = {p:.2g})."
         if p < SIGNIFICANCE:

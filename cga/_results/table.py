@@ -101,7 +101,9 @@ class Table:
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         sides = [str.ljust if isinstance(cell, str) else str.rjust for cell in grid[-1]]
         lines = [
-            "  ".join(side(*pair) for side, *pair in zip(sides, row, widths, strict=True)).rstrip()
+            "  ".join(
+                side(cell, width) for side, cell, width in zip(sides, row, widths, strict=True)
+            ).rstrip()
             for row in cells
         ]
         parts = [printable(self.title), *(lines if self.rows else ["(none)"]), printable(self.note)]

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from cga._results.result import FIRST_SHARE, MOVED, Past, Result
+from cga._results.past import FIRST_SHARE, MOVED, Past
+from cga._results.result import Result
 from cga._results.study import Study
 from cga._runfile import schema
 from cga.errors import CgaError, RunFileError

@@ -18,7 +18,9 @@ TABLES = {
     "violation REAL, x BLOB, nfev INTEGER, nit INTEGER, failures INTEGER, elapsed REAL",
     "history": "run INTEGER, generation INTEGER, generations BLOB, points BLOB, "
     "PRIMARY KEY (run, generation)",
-    "failures": "run INTEGER, evaluation INTEGER, x BLOB, cause TEXT, PRIMARY KEY (run, evaluation)",
+    "failures": (
+        "run INTEGER, evaluation INTEGER, x BLOB, cause TEXT, PRIMARY KEY (run, evaluation)"
+    ),
     "checkpoints": "run INTEGER, part INTEGER, state BLOB, PRIMARY KEY (run, part)",
 }
 _MAGIC = b"SQLite format 3\0"

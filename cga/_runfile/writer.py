@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cga import _processes
-from cga._results.result import Past, Result
+from cga._results.past import Past
+from cga._results.result import Result
 from cga._runfile import schema
 from cga._text import backup_name
 from cga.errors import InputError, RunError, RunFileError

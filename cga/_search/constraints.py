@@ -27,7 +27,8 @@ class _Constraint:
         values = as_array(given)
         if values is None or np.asarray(given).dtype == bool:
             raise ReturnValueError(
-                f"a constraint must return numbers, feasible at or below 0; it returned {describe(given)}"
+                "a constraint must return numbers, feasible at or below 0; it returned "
+                f"{describe(given)}"
             )
         values = values.ravel()
         if np.ndim(self.lower) == 0 and self.lower == -np.inf and np.ndim(self.upper) == 0:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cga._evaluation.task import TIMED_OUT, Evaluator, Run
 from cga._results.result import Result
-from cga._search.plan import Plan, Stop
+from cga._search.plan import Plan, Stop, gave_up
 
 if TYPE_CHECKING:
     from cga._search.progress import Progress
@@ -52,11 +52,7 @@ class Loop:
         while self._next in self._done:
             self._next += 1
         # When nothing at all can be evaluated, more runs would only fail in the same way.
-        is_hopeless = (
-            self._best is not None
-            and math.isnan(self._best.fun)
-            and self._done_evaluations >= _TIMEOUTS_BEFORE_GIVING_UP
-        )
+        is_hopeless = self._best and math.isnan(self._best.fun) and gave_up(self._best)
         return self._next < self._plan.runs and not is_hopeless
 
     def _start_run(self) -> None:

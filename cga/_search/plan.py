@@ -13,7 +13,8 @@ import numpy as np
 
 from cga import _core
 from cga._components import Component, component
-from cga._results.result import NO_VALUE, Past, Result
+from cga._results.past import NO_VALUE, Past
+from cga._results.result import Result
 from cga._search.variables import Variables, make_variables
 
 
@@ -35,6 +36,10 @@ _MESSAGES = {
     Stop.CALLER: "stopped by the callback",
 }
 _RULES = ("maximize", "seed", "runs", "max_evals", "max_time", "target", "stall", "constraints")
+
+
+def gave_up(result: Result) -> bool:
+    return result.message.startswith(_MESSAGES[Stop.ALL_FAILED])
 
 
 @cache

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from cga._evaluation.task import Run
-from cga._results.result import Past, Result
+from cga._results.past import Past
+from cga._results.result import Result
 from cga._runfile.writer import Update, Writer
 from cga._search.plan import Plan
 
@@ -46,8 +47,8 @@ class Recorder:
                 run.search.save(),
             )
         past = result._record()
-        tables = (table[mark:] for table, mark in zip(past[:3], marks, strict=True))
-        return Update(result, marks[0], Past(*tables, past.causes), None)  # type: ignore[call-arg]
+        rows, points, failures = (table[mark:] for table, mark in zip(past[:3], marks, strict=True))
+        return Update(result, marks[0], Past(rows, points, failures, past.causes), None)
 
     def write(self, active: Iterable[Run], evaluations: int, must: bool) -> None:
         start = time.monotonic()

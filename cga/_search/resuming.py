@@ -60,7 +60,8 @@ def _continue(
     now = execution_settings(task, options)
     if task.width != plan.constraints:
         raise InputError(
-            f"the run had {plan.constraints} constraint values, and now there are {task.width}; give the same"
+            f"the run had {plan.constraints} constraint values, and now there are "
+            f"{task.width}; give the same"
         )
     if now["fingerprint"] != settings["fingerprint"] and not force:
         raise InputError(

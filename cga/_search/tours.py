@@ -25,7 +25,8 @@ def _checked(given: Any, what: str) -> Array:
         or not np.isfinite(array).all()
     ):
         raise InputError(
-            f"{what} must be finite numbers, with a row for each of 2 to {MOST_CITIES} cities; got {describe(given)}"
+            f"{what} must be finite numbers, with a row for each of 2 to {MOST_CITIES} "
+            f"cities; got {describe(given)}"
         )
     return array
 
@@ -83,7 +84,8 @@ class Tour(Objective):
     def _prepare(self, x: Array) -> None:
         if x.size != len(self.distances):
             raise InputError(
-                f"the tour has {len(self.distances)} cities, but got {x.size} variables; use its .bounds"
+                f"the tour has {len(self.distances)} cities, but got {x.size} variables; use "
+                "its .bounds"
             )
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:

@@ -40,7 +40,7 @@ def _pairs(bounds: Any) -> Array:
         bounds = np.column_stack(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub))
     if (
         hasattr(bounds, "__len__")
-        and getattr(bounds, "ndim", 1)
+        and getattr(bounds, "ndim", None) != 0
         and len(bounds) > _core.MAX_VARIABLES
     ):
         raise InputError(
@@ -84,7 +84,8 @@ def _for_each(what: str, given: Any, count: int) -> Array:
     values = as_array(0 if given is None else given)
     if values is None or values.shape not in ((), (1,), (count,)):
         raise InputError(
-            f"{what} must be one value, or one for each of the {count} variables; got {describe(given)}"
+            f"{what} must be one value, or one for each of the {count} variables; got "
+            f"{describe(given)}"
         )
     return np.broadcast_to(values, count).copy()
 

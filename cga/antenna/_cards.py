@@ -90,7 +90,7 @@ def _with_points(text: str) -> str:
 
 
 def _definitions(body: str, column: int, line: int, comment: str) -> list[Definition]:
-    found = []
+    found: list[Definition] = []
     for start, piece in _split_outside_brackets(body, re.compile(rf"[,;]\s*(?={NAME}\s*=|$)")):
         match = re.match(rf"[\s,]*({NAME})\s*=\s*", piece)
         if not match and (piece.strip() or not found):
@@ -160,9 +160,7 @@ def _card(name: str, body: str, line: int, symbols: set[str]) -> Card:
     if name in _REFUSED:
         raise DeckError(f"{name} {_REFUSED[name]}")
     if name not in GEOMETRY + RUNS + _CONTROL:
-        raise DeckError(
-            f"unknown card '{name.strip()}'; a comment starts with CM or '"
-        )
+        raise DeckError(f"unknown card '{name.strip()}'; a comment starts with CM or '")
     texts = _field_texts(body, name, symbols)
     least = _LEAST_FIELDS.get(name, 0) - (name == "GW")  # a GC card can stand for the radius
     if len(texts) < least:

@@ -81,7 +81,8 @@ def check_geometry(model: Model) -> list[Breach]:
         cutting, touching = _collisions(segments, a, b)
         for i in np.flatnonzero(cutting)[:1]:
             raise DeckError(
-                f"the wires with {_wires(segments, a[i], b[i])} cross or overlap away from their segments' ends"
+                f"the wires with {_wires(segments, a[i], b[i])} cross or overlap away from "
+                "their segments' ends"
             )
         for i in np.flatnonzero(touching)[:1]:
             breaches = [
@@ -103,7 +104,7 @@ def check_segments(model: Model, frequencies: list[float]) -> list[Breach]:
     )
     has_kernel = any(card.fields[0] != -1 for card in model.cards("EK")[-1:])
     lengths, breaches = segments.lengths, []
-    rules = (
+    rules: tuple[tuple[str, Any, float, float, str], ...] = (
         (
             "long",
             lengths / shortest,
@@ -121,7 +122,8 @@ def check_segments(model: Model, frequencies: list[float]) -> list[Breach]:
         (
             "stubby",
             -lengths / segments.radii,
-            *((-2, -0.5) if has_kernel else (-8, -1)),
+            -2 if has_kernel else -8,
+            -0.5 if has_kernel else -1,
             "segments {:.3g} radii long; keep them over {:g}" + ", or add EK" * (not has_kernel),
         ),
         (

@@ -37,7 +37,8 @@ def direction_from(given: Any) -> Direction | None:
         or not (abs(angles[0]) <= 720 and abs(angles[1]) <= 90)
     ):
         raise InputError(
-            f"direction must be an azimuth and an elevation in degrees, such as 0,0; got {describe(given)}"
+            "direction must be an azimuth and an elevation in degrees, such as 0,0; got "
+            f"{describe(given)}"
         )
     return Direction(*angles.tolist())
 
@@ -53,7 +54,8 @@ def _solved(solution: Solution) -> Solution:
     error = point.average_gain_error()
     if not abs(error) <= AVERAGE_GAIN_TOLERANCE:
         solution.warnings.append(
-            f"the average gain test is off by {error:+.2f} dB at {point.mhz:g} MHz, so the gain may "
+            f"the average gain test is off by {error:+.2f} dB at {point.mhz:g} MHz, so the gain "
+            "may "
             "be an artefact of the model by that much; check the segments near the source"
         )
     return solution
@@ -88,7 +90,7 @@ class Deck:
 
     @property
     def ranges(self) -> dict[str, tuple[float, float]]:
-        """The ranges in comments, as in `SY feed=0.03 ' 0.01, 0.1`. A mere note can look the same."""
+        """The ranges in comments, as in `SY feed=0.03 ' 0.01, 0.1`. A note can look the same."""
         lines = [each.line for each in self._definitions]
         found = {}
         for definition in self._definitions:
@@ -112,7 +114,8 @@ class Deck:
         if len(found) > 1:
             lines = ", ".join(str(each.line) for each in found[:5])
             raise DeckError(
-                f"'{name}' is defined more than once (lines {lines}); give the one to vary a name of its own"
+                f"'{name}' is defined more than once (lines {lines}); give the one to vary a "
+                "name of its own"
             )
         return found[0]
 

@@ -142,7 +142,7 @@ class Design:
             return math.nan
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """SWR, gain, patterns and geometry, before and after. Saves the figure if a path is given."""
+        """SWR, gain, patterns and geometry, before and after. Saved if a path is given."""
         from cga.antenna._plots import plot_designs
 
         return plot_designs({"before": self.before, "after": self.after}, path, path is None)
@@ -198,7 +198,7 @@ def optimize(
         deck if isinstance(deck, Deck) else Deck(deck), vary, goals, limits, bands, z0, direction
     )
     if resume:
-        execution = {
+        execution: dict[str, Any] = {
             name: options[name]
             for name in ("workers", "timeout", "callback", "progress")
             if name in options

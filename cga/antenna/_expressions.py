@@ -138,7 +138,7 @@ class _Parser:
             raise DeckError("a closing bracket is missing")
 
     def _call(self, name: str, depth: int) -> Node:
-        arguments = []
+        arguments: list[Node] = []
         while self.peek() == ("," if arguments else "("):
             self._take()
             arguments.append(self.parse(0, depth + 1))

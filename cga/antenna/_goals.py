@@ -66,7 +66,8 @@ class _Results(Symbols):
             value = float(getattr(self._point, name.removeprefix("nec_")))
             if not math.isfinite(value):
                 raise DeckError(
-                    f"{name} has no finite value at {self._point.mhz:g} MHz, where R is {self._point.r:.4g} ohms"
+                    f"{name} has no finite value at {self._point.mhz:g} MHz, where R is "
+                    f"{self._point.r:.4g} ohms"
                 )
             return value
         return super().value(name if name in self.values else name.removeprefix("sy_"))
@@ -91,7 +92,7 @@ def _check_names(expression: Expression, symbols: dict[str, float]) -> None:
 
 @dataclass
 class Criterion:
-    """Lower `sign` times the quantity is better; a limit needs it at or below `sign` times its bound."""
+    """`sign` is 1 if a lower quantity is better, and else -1. A limit also has a bound."""
 
     text: str
     quantity: Expression

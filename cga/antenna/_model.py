@@ -182,7 +182,8 @@ def _insulation(model: Model, card: Plain) -> list[Plain]:
     radii = model.geometry.segments.radii[indices]
     if permittivity < 1 or outer < radii.max():
         raise DeckError(
-            "LD 7 needs a permittivity of 1 or more, and an outer radius in metres beyond the wire's"
+            "LD 7 needs a permittivity of 1 or more, and an outer radius in metres beyond the "
+            "wire's"
         )
     cuts = np.flatnonzero(np.diff(radii)) + 1
     offset, loads = max(card.fields[2], 1), []
@@ -231,7 +232,7 @@ def _plain_ground(model: Model, card: Plain) -> list[Plain]:
     if kind != 3:
         return [card]
     return [
-        Plain("GN", card.line, [1] + [0] * 9),
+        Plain("GN", card.line, [1.0] + [0.0] * 9),
         Plain("GD", card.line, [0, 0, 0, 0, *card.fields[4:6], 0, 0, 0, 0]),
     ]
 

@@ -65,7 +65,8 @@ class DeckObjective(Objective):
         require_pynec()
         if not isinstance(vary, Mapping) or not vary:
             raise InputError(
-                f"name the SY symbols to vary, as in --vary len=9:11. The deck has: {', '.join(deck.symbols) or 'none'}"
+                "name the SY symbols to vary, as in --vary len=9:11. The deck has: "
+                f"{', '.join(deck.symbols) or 'none'}"
             )
         self.deck, self.name, self.z0 = deck, deck.path.name, deck._z0(z0)
         self.ranges = {
@@ -113,12 +114,14 @@ class DeckObjective(Objective):
         """From the deck's file, so that a change is noticed; or from the run file's copy of it."""
         content, encoding, mark = recipe["text"]
         use_copy = as_stored or not Path(recipe["file"]).is_file()
-        return cls(
+        objective = cls(
             Deck(
                 recipe["file"], Text(content, encoding, bytes.fromhex(mark)) if use_copy else None
             ),
             **recipe["options"],
         )
+        objective._recipe = recipe | (objective._recipe or {})
+        return objective
 
     def _criteria(self, given: list[Any], is_limit: bool) -> list[Any]:
         return [
@@ -140,7 +143,10 @@ class DeckObjective(Objective):
             own = self.deck._own.symbols[name.lower()]
             start.append(min(max(own, low), high))
             if low <= high and start[-1] != own:
-                message = f"the deck's {name} of {own:g} is outside {low:g} to {high:g}; the search starts from {start[-1]:g}"
+                message = (
+                    f"the deck's {name} of {own:g} is outside {low:g} to {high:g}; the search "
+                    f"starts from {start[-1]:g}"
+                )
                 warnings.warn(message, CgaWarning, stacklevel=3)
         steps = [step for _, _, step in self.ranges.values()]
         return [each[:2] for each in self.ranges.values()], {

@@ -91,11 +91,16 @@ def _frame_wires(axes: Any, solutions: list[Solution]) -> None:
     axes.set_title("Geometry, with the feed marked", fontsize=10)
 
 
+def _rows(figure: "Figure") -> list[Any]:
+    grid = figure.add_gridspec(2, 1, height_ratios=[1, 1.25])
+    return [grid[0], grid[1]]
+
+
 def plot_designs(
     solutions: Mapping[str, Solution], path: "str | os.PathLike[str] | None", to_show: bool = False
 ) -> "Figure":
     figure = new_figure(11, 7.4, to_show)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 1.25])
+    top, bottom = map(figure.add_subfigure, _rows(figure))
     swr_axes, gain_axes = top.subplots(1, 2)
     cuts = [bottom.add_subplot(1, 3, place, projection="polar") for place in (1, 2)]
     wires, peaks = bottom.add_subplot(1, 3, 3, projection="3d"), []

@@ -77,7 +77,7 @@ def _without_losses(card: Plain) -> Plain | None:
         for index in (6, 8) if card.name == "TL" else (4, 6, 8):
             fields[index] *= abs(fields[index]) > 100
     if card.name == "GN" and fields[0] >= 0:
-        fields = [1] + [0] * 9
+        fields = [1.0] + [0.0] * 9
     return None if card.name == "GD" else card._replace(fields=fields)
 
 

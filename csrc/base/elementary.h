@@ -57,36 +57,40 @@ static inline double twice_atanh(double s) {
     return 2 * (s + s * z * (low + z4 * (high + z4 * (1.0 / 19))));
 }
 
-static inline double exact_log(double x) {
-    double exponent = 0;
-    if (!(x >= 0x1p-1022 && x < INFINITY)) {
-        if (!(x > 0 && x < INFINITY))
-            return x == 0 ? -INFINITY : x > 0 ? x : NAN;
-        x *= 0x1p54;
-        exponent = -54;
-    }
+/* The logarithm of x times 2^exponent, for a normal positive x. It has no branch, so loops over it
+ * become vector code. */
+static inline double log_of_normal(double x, double exponent) {
     const uint64_t root_half = 0x3fe6a09e667f3bcdu, one = 0x3ff0000000000000u;
     uint64_t shifted = bits_of(x) + (one - root_half);
-    exponent += (double)((int64_t)(shifted >> 52) - 1023);
+    exponent += from_bits(bits_of(0x1p52) | shifted >> 52) - (0x1p52 + 1023);
     double mantissa = from_bits((shifted & 0xfffffffffffffu) + root_half);
     return exponent * LN2_HIGH +
            (twice_atanh((mantissa - 1) / (mantissa + 1)) + exponent * LN2_LOW);
+}
+
+static inline double exact_log(double x) {
+    if (!(x > 0 && x < INFINITY))
+        return x == 0 ? -INFINITY : x > 0 ? x : NAN;
+    return x < 0x1p-1022 ? log_of_normal(x * 0x1p54, -54) : log_of_normal(x, 0);
 }
 
 static inline double exact_log1p(double x) {
     return fabs(x) < 0.25 ? twice_atanh(x / (2 + x)) : exact_log(1 + x);
 }
 
-static inline double exact_exp(double x) {
-    if (!(x > -708 && x < 709))
-        return x < 0 ? 0 : x > 0 ? INFINITY : x;
-    double twos = (x * 1.4426950408889634 + 0x1.8p52) - 0x1.8p52;
+/* For x from -708 to 709. */
+static inline double exp_in_range(double x) {
+    double rounded = x * 1.4426950408889634 + 0x1.8p52, twos = rounded - 0x1.8p52;
     double r = (x - twos * LN2_HIGH) - twos * LN2_LOW, r2 = r * r, r4 = r2 * r2;
     double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
     double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
     double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600);
     double series = 1 + (r + r2 * (low + r4 * (middle + r4 * high)));
-    return series * from_bits((uint64_t)((int64_t)twos + 1023) << 52);
+    return series * from_bits((bits_of(rounded) + 1023) << 52);
+}
+
+static inline double exact_exp(double x) {
+    return x > -708 && x < 709 ? exp_in_range(x) : x < 0 ? 0 : x > 0 ? INFINITY : x;
 }
 
 static inline double exact_pow(double base, double exponent) {

@@ -31,8 +31,18 @@ typedef struct {
     /* target[0..count-1] += the sum over rows of factors[row] * rows[row * stride + ...] */
     void (*add_rows)(double *target, const double *factors, const double *rows, size_t row_count,
                      size_t stride, size_t count);
+    /* In place, for what log_of_normal and exp_in_range take. */
+    void (*logs)(double *values, size_t count);
+    void (*exps)(double *values, size_t count);
+    /* Copies consecutive rows to the given rows of the target, sparing a call for each. */
+    void (*scatter)(double *target, const size_t *places, const double *rows, size_t row_count,
+                    size_t count);
+    /* Each child becomes a copy of its parent. */
+    void (*copy)(const Family *family, size_t count);
 } Kernels;
 
+/* The sets that this processor can run, fastest first; NULL past the last. */
+const Kernels *kernels_at(size_t index);
 const Kernels *kernels_choose(bool portable);
 
 #endif

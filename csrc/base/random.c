@@ -16,19 +16,26 @@ void random_seed(Random *random, const Kernels *kernels, uint64_t seed, uint64_t
     random->kernels = kernels;
 }
 
-/* The polar method (Marsaglia and Bray, 1964). */
+/* The polar method (Marsaglia and Bray, 1964), in blocks whose logarithms are taken at once. */
 void random_normals(Random *random, double *normals, size_t count) {
-    for (size_t i = 0; i < count;) {
-        const uint32_t *words = random_words(random, 2);
-        double u = ((double)words[0] + 0.5) * 0x1p-31 - 1;
-        double v = ((double)words[1] + 0.5) * 0x1p-31 - 1;
-        double square = u * u + v * v;
-        if (square >= 1)
-            continue;
-        double factor = sqrt(-2 * exact_log(square) / square);
-        normals[i++] = u * factor;
-        if (i < count)
-            normals[i++] = v * factor;
+    enum { PAIRS = 32 };
+    while (count) {
+        double sides[2 * PAIRS], squares[PAIRS], logs[PAIRS];
+        size_t wanted = fewer(count, 2 * PAIRS), pairs = 0;
+        while (2 * pairs < wanted) {
+            const uint32_t *words = random_words(random, 2);
+            double u = sides[2 * pairs] = ((double)words[0] + 0.5) * 0x1p-31 - 1;
+            double v = sides[2 * pairs + 1] = ((double)words[1] + 0.5) * 0x1p-31 - 1;
+            logs[pairs] = squares[pairs] = u * u + v * v;
+            pairs += u * u + v * v < 1;
+        }
+        random->kernels->logs(logs, pairs);
+        for (size_t pair = 0; pair < pairs; pair++)
+            logs[pair] = sqrt(-2 * logs[pair] / squares[pair]);
+        for (size_t i = 0; i < wanted; i++)
+            normals[i] = sides[i] * logs[i / 2];
+        normals += wanted;
+        count -= wanted;
     }
 }
 

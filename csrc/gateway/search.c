@@ -166,10 +166,23 @@ static void consider(cga_search *search, Score score, size_t evaluation, const d
     copy_reals(search->best_x, x, search->run.variables);
 }
 
+static void examine(cga_search *search, size_t row, size_t evaluation) {
+    Score *score = &search->scores[row];
+    const double *x = search->points + row * search->run.variables;
+    if (!(fabs(score->value) < INFINITY) || score_failed(*score)) {
+        *score = SCORE_FAILED;
+        search->failures++;
+        if (search->observer.failure)
+            search->observer.failure(search->observer.data, evaluation, x);
+    } else if (!score_better(search->best, *score))
+        consider(search, *score, evaluation, x);
+}
+
 cga_status cga_tell(cga_search *search, size_t first, size_t count, const double *values,
                     const double *constraints, cga_error *error) {
     Run *run = &search->run;
     size_t width = run->constraints, base = first_evaluation(search);
+    double sign = search->sign;
     if (run_failed(run))
         return error_pass(error, &run->error);
     if (count == 0 || first > search->pending || count > search->pending - first)
@@ -182,20 +195,13 @@ cga_status cga_tell(cga_search *search, size_t first, size_t count, const double
         return error_set(error, CGA_INVALID, "each point needs %zu constraint values", width);
     if (width)
         copy_reals(search->constraints + first * width, constraints, count * width);
-    for (size_t i = 0, row = first; i < count; i++, row++) {
-        Score score = {search->sign * values[i], 0};
-        if (width)
-            score.violation = violation_of(constraints + i * width, width);
-        if (!(fabs(score.value) < INFINITY) || score_failed(score)) {
-            score = SCORE_FAILED;
-            search->failures++;
-            if (search->observer.failure)
-                search->observer.failure(search->observer.data, base + row,
-                                         search->points + row * run->variables);
-        } else if (!score_better(search->best, score))
-            consider(search, score, base + row, search->points + row * run->variables);
-        search->scores[row] = score;
-    }
+    Score *scores = search->scores + first;
+    for (size_t i = 0; i < count; i++)
+        scores[i] =
+            (Score){sign * values[i], width ? violation_of(constraints + i * width, width) : 0};
+    for (size_t i = 0; i < count; i++) /* most points are feasible and no better than the best */
+        if (width || !(scores[i].value > search->best.value && scores[i].value < INFINITY))
+            examine(search, first + i, base + first + i);
     memset(search->told + first, 1, count);
     run->evaluations += count;
     search->waiting -= count;

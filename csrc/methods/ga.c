@@ -32,7 +32,7 @@ void ga_create(Ga *ga, Run *run, const cga_spec *spec) {
     ga->spare_child = NEW(run, double, genome->genes.n);
     ga->nearest = NEW(run, double, ga->brood);
     ga->parents = NEW(run, size_t, even(ga->brood));
-    ga->made_by = kept_indices(run, even(ga->brood), MADE_BY_OTHER + 1);
+    ga->made_by = kept_indices(run, even(ga->brood) / 2, MADE_BY_OTHER + 1);
     ga->penalised = NEW(run, Score, ga->method.leaves_box ? size : 0);
     KEEP(run, ga->started);
     ga->reports_shares = !run->share_count && crossover_kind(&ga->variation)->earns_credit;
@@ -127,7 +127,7 @@ static void breed(Ga *ga, double *children) {
         Family family = {organism(&ga->population, better), organism(&ga->population, worse), first,
                          child + 1 < ga->brood ? first + length : ga->spare_child};
         bool crossed = variation_cross(variation, &family);
-        ga->made_by[child] = ga->made_by[child + 1] = variation->made_by;
+        ga->made_by[child / 2] = variation->made_by;
         if (variation->exclusive && !crossed) {
             mutation->mutate(variation, family.first, 1, relative ? relative[better] : 1);
             mutation->mutate(variation, family.second, 1, relative ? relative[worse] : 1);
@@ -170,10 +170,14 @@ static void give_credit(Ga *ga, const Score *scores) {
     size_t survivors = ga->population.size - ga->replace;
     Score mean = population_mean(&ga->population, survivors ? survivors : ga->population.size);
     int64_t mark = score_key(mean);
-    size_t made[3] = {0}, good[3] = {0};
-    for (size_t child = 0; child < ga->replace; child++) {
-        made[ga->made_by[child]]++;
-        good[ga->made_by[child]] += score_key(scores[child]) < mark;
+    size_t made[2] = {0}, good[2] = {0};
+    for (size_t child = 0; child < ga->replace; child += 2) { /* a pair has one maker */
+        size_t twins = 1 + (child + 1 < ga->replace), successes = score_key(scores[child]) < mark;
+        successes += twins == 2 && score_key(scores[child + 1]) < mark;
+        for (size_t maker = 0; maker < 2; maker++) {
+            made[maker] += (ga->made_by[child / 2] == maker) * twins;
+            good[maker] += (ga->made_by[child / 2] == maker) * successes;
+        }
     }
     double share = credited_share(ga->variation.arithmetic_share, made, good);
     ga->variation.arithmetic_share = share;

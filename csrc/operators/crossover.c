@@ -41,9 +41,15 @@ static void uniform(Variation *variation, const Family *family) {
 
 typedef void (*Kernel)(const Family *, const uint32_t *, const double *, const double *, size_t);
 
-static void in_blocks(Variation *variation, const Family *family, Kernel kernel, size_t words) {
+static inline void in_blocks(Variation *variation, const Family *family, Kernel kernel,
+                             size_t words) {
     enum { BLOCK = RANDOM_BLOCK / 8 };
     const Box *limits = &variation->limits;
+    if (limits->n <= BLOCK) {
+        kernel(family, random_words(&variation->run->random, words * limits->n), limits->lower,
+               limits->upper, limits->n);
+        return;
+    }
     for (size_t at = 0; at < limits->n; at += BLOCK) {
         size_t count = fewer(BLOCK, limits->n - at);
         Family part = {family->better + at, family->worse + at, family->first + at,
@@ -64,7 +70,8 @@ static void heuristic(Variation *variation, const Family *family) {
 static void combined(Variation *variation, const Family *family) {
     bool blend = random_chance(&variation->run->random, variation->arithmetic_share);
     variation->made_by = blend ? MADE_BY_ARITHMETIC : MADE_BY_HEURISTIC;
-    (blend ? arithmetic : heuristic)(variation, family);
+    const Kernels *kernels = variation->run->kernels;
+    in_blocks(variation, family, blend ? kernels->blend : kernels->extrapolate, 2 - blend);
 }
 
 /* Follows the shorter of the parents' roads. If that would close a loop it takes the other, and

@@ -1,52 +1,83 @@
 #include "operators/variation.h"
 
+enum { BLOCK = 32 };
+
 /* Walks over the genes that mutate, drawing the gaps between them and not a number for each. */
 typedef struct {
     Random *random;
-    double scale;
+    double probability, scale;
     size_t next, total;
+    size_t places[BLOCK];
 } Skipper;
-
-static Skipper skipper_for(Variation *variation, double probability, size_t total) {
-    double scale = probability > 0 ? 1 / exact_log1p(-probability) : 0;
-    return (Skipper){&variation->run->random, scale, 0, probability > 0 ? total : 0};
-}
-
-static inline bool skip_to(Skipper *skipper, size_t *place) {
-    if (skipper->next >= skipper->total)
-        return false;
-    double gap = exact_log(random_uniform(skipper->random)) * skipper->scale;
-    *place = skipper->next + index_below(gap, skipper->total + 1);
-    skipper->next = *place + 1;
-    return *place < skipper->total;
-}
 
 static double probability_of(const Variation *variation) {
     return spec_number(variation->mutation, "probability");
+}
+
+static void start_skipping(Skipper *skipper, Variation *variation, size_t children) {
+    skipper->random = &variation->run->random;
+    skipper->probability = probability_of(variation);
+    skipper->scale = skipper->probability > 0 ? 1 / exact_log1p(-skipper->probability) : 0;
+    skipper->next = 0;
+    skipper->total = skipper->probability > 0 ? children * variation->genome.genes.n : 0;
+}
+
+/* Fills whole vectors, which is quicker than a few numbers one by one. Returns their number. */
+static size_t draw_logs(Random *random, double *logs, size_t count) {
+    count = fewer((count + 7) / 8 * 8, BLOCK);
+    const uint32_t *words = random_words(random, count);
+    for (size_t i = 0; i < count; i++)
+        logs[i] = ((double)(int32_t)words[i] + 0.5) * 0x1p-32 + 0.5;
+    random->kernels->logs(logs, count);
+    return count;
+}
+
+/* Finds the next places, and returns their number; 0 at the end. */
+static size_t skip_on(Skipper *skipper) {
+    if (skipper->next >= skipper->total)
+        return 0;
+    double gaps[BLOCK], expected = (double)(skipper->total - skipper->next) * skipper->probability;
+    size_t drawn = draw_logs(skipper->random, gaps, 4 + index_below(expected, BLOCK)), count = 0;
+    for (size_t i = 0; i < drawn; i++) {
+        skipper->places[i] =
+            skipper->next + index_below(gaps[i] * skipper->scale, skipper->total + 1);
+        skipper->next = skipper->places[i] + 1;
+        count += skipper->places[i] < skipper->total;
+    }
+    return count;
 }
 
 /* Michalewicz (1996): E(t, y) = y (1 - r^((1 - t/T)^b)) */
 static void non_uniform(Variation *variation, double *children, size_t count, double relative) {
     (void)relative;
     const Box *box = &variation->genome.genes, *limits = &variation->limits;
-    Skipper skipper = skipper_for(variation, probability_of(variation), count * box->n);
-    double exponent =
-        exact_pow(1 - variation->run->progress, spec_number(variation->mutation, "shape"));
-    for (size_t place; skip_to(&skipper, &place);) {
-        size_t i = place <= UINT32_MAX ? (uint32_t)place % (uint32_t)box->n : place % box->n;
-        const double *side = random_chance(skipper.random, 0.5) ? box->upper : box->lower;
-        double share = 1 - exact_pow(random_uniform(skipper.random), exponent);
-        children[place] = clamp(children[place] + share * (side[i] - children[place]),
-                                limits->lower[i], limits->upper[i]);
+    const double *sides[] = {box->lower, box->upper};
+    double kept[BLOCK], shape = spec_number(variation->mutation, "shape");
+    double exponent = exact_pow(clamp(1 - variation->run->progress, 0, 1), shape);
+    Skipper skipper;
+    start_skipping(&skipper, variation, count);
+    for (size_t found; (found = skip_on(&skipper));) {
+        size_t drawn = draw_logs(skipper.random, kept, found);
+        for (size_t k = 0; k < drawn; k++)
+            kept[k] *= exponent;
+        variation->run->kernels->exps(kept, drawn);
+        uint32_t coins = *random_words(skipper.random, 1);
+        for (size_t k = 0; k < found; k++, coins >>= 1) {
+            size_t place = skipper.places[k];
+            size_t i = place <= UINT32_MAX ? (uint32_t)place % (uint32_t)box->n : place % box->n;
+            double step = (1 - kept[k]) * (sides[coins & 1][i] - children[place]);
+            children[place] = clamp(children[place] + step, limits->lower[i], limits->upper[i]);
+        }
     }
 }
 
 static void bit_flip(Variation *variation, double *children, size_t count, double relative) {
     (void)relative;
-    size_t total = count * variation->genome.genes.n;
-    Skipper skipper = skipper_for(variation, probability_of(variation), total);
-    for (size_t place; skip_to(&skipper, &place);)
-        children[place] = 1 - children[place];
+    Skipper skipper;
+    start_skipping(&skipper, variation, count);
+    for (size_t found; (found = skip_on(&skipper));)
+        for (size_t k = 0; k < found; k++)
+            children[skipper.places[k]] = 1 - children[skipper.places[k]];
 }
 
 /* Marsili Libelli and Alba (2000), equations 7 and 8. */

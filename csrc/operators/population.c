@@ -3,8 +3,11 @@
 void population_create(Population *population, Run *run, const Genome *genome, size_t size) {
     *population = (Population){.run = run, .genome = genome, .size = size};
     population->genes = kept_reals(run, size, genome->genes.n);
-    population->slots = kept_indices(run, size, size);
-    population->ranked = kept_scores(run, size);
+    population->slots = NEW(run, size_t, 2 * size); /* the second halves hold children to merge */
+    population->ranked = NEW(run, Score, 2 * size);
+    population->keys = NEW(run, int64_t, size + 2);
+    keep_indices(run, population->slots, size, size);
+    keep_rows(run, population->ranked, size, sizeof(Score), NULL);
     population->order = NEW(run, size_t, size);
     population->spare_slots = NEW(run, size_t, size);
     population->spare_scores = NEW(run, Score, size);
@@ -20,22 +23,26 @@ void population_admit(Population *population, const double *genes, const Score *
     Score *ranked = population->ranked;
     score_sort(population->run->kernels, scores, count, order, freed);
     memcpy(freed, slots + survivors, count * sizeof *freed);
-    for (size_t child = 0; genes != population->genes && child < count; child++)
-        copy_reals(population->genes + freed[child] * length, genes + child * length, length);
-    /* Merge from the worst end, in place. A child goes behind a survivor that is its equal. */
-    while (count && survivors) {
-        size_t child = order[count - 1], rank = survivors + count - 1;
-        bool survivor = score_key(scores[child]) < score_key(ranked[survivors - 1]);
-        const Score *score = survivor ? &ranked[survivors - 1] : &scores[child];
-        const size_t *slot = survivor ? &slots[survivors - 1] : &freed[child];
-        ranked[rank] = *score;
-        slots[rank] = *slot;
-        survivors -= survivor;
-        count -= !survivor;
+    if (genes != population->genes)
+        population->run->kernels->scatter(population->genes, freed, genes, count, length);
+    /* Merge from the worst end, in place and without branches. Each list of keys follows one that
+     * is lower than any, which ends it. A child goes behind a survivor that is its equal. */
+    int64_t *old_keys = population->keys, *new_keys = old_keys + survivors + 1;
+    old_keys[0] = new_keys[0] = INT64_MIN;
+    for (size_t rank = 0; rank < survivors; rank++)
+        old_keys[rank + 1] = score_key(ranked[rank]);
+    for (size_t i = 0; i < count; i++) {
+        Score score = ranked[population->size + i] = scores[order[i]];
+        slots[population->size + i] = freed[order[i]];
+        new_keys[i + 1] = score_key(score);
     }
-    while (count--) {
-        ranked[count] = scores[order[count]];
-        slots[count] = freed[order[count]];
+    for (size_t offset = population->size - 1; count;) {
+        size_t survivor = new_keys[count] < old_keys[survivors];
+        size_t mask = 0 - survivor, from = ((survivors - 1) & mask) | ((offset + count) & ~mask);
+        ranked[survivors + count - 1] = ranked[from];
+        slots[survivors + count - 1] = slots[from];
+        survivors -= survivor;
+        count -= 1 - survivor;
     }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     Score *ranked;               /* by rank */
     size_t *order, *spare_slots; /* scratch */
     Score *spare_scores;
+    int64_t *keys;
 } Population;
 
 void population_create(Population *population, Run *run, const Genome *genome, size_t size);

@@ -6,6 +6,7 @@ void selector_create(Selector *selector, Run *run, const cga_spec *spec, const B
                      size_t size, size_t most_parents) {
     *selector = (Selector){.run = run, .spec = spec, .genes = genes, .size = size};
     selector->weights = NEW(run, double, size);
+    selector->ends = NEW(run, int32_t, size);
     selector->marks = NEW(run, size_t, most_parents + 1);
 }
 
@@ -16,8 +17,11 @@ static void sample_totals(Selector *selector, size_t *parents, size_t count) {
     double scale = (double)count / totals[size - 1];
     double offset = random_uniform(&selector->run->random);
     memset(passed, 0, (count + 1) * sizeof *passed);
+    int32_t *ends = selector->ends; /* in a loop of their own, which becomes vector code */
+    for (size_t i = 0; i < size; i++)
+        ends[i] = (int32_t)(totals[i] * scale + offset);
     for (size_t i = 0; i + 1 < size; i++)
-        passed[index_below(totals[i] * scale + offset, count + 1)] = i + 1;
+        passed[fewer((uint32_t)ends[i], count)] = i + 1;
     for (size_t pointer = 0, chosen = 0; pointer < count; pointer++)
         parents[pointer] = chosen = more(chosen, passed[pointer]);
     random_shuffle(&selector->run->random, parents, count);

@@ -57,7 +57,7 @@ static inline bool variation_cross(Variation *variation, const Family *family) {
     if (crossed)
         crossover_kind(variation)->cross(variation, family);
     else
-        copy_parents(family, variation->genome.genes.n);
+        variation->run->kernels->copy(family, variation->genome.genes.n);
     return crossed;
 }
 

@@ -120,7 +120,10 @@ def test_encodings_case_and_endings(encode):
 
 
 def test_the_additions_of_4nec2_become_plain_cards():
-    extra = "GE 1\nXQ\nGN 3 0 0 0 13 .005\nLD 6 1 25% 0 0 2uH 50pF\nLD 7 0 0 0 4 2mm\nEX 6 1 50% 0 2 0\nZO 75"
+    extra = (
+        "GE 1\nXQ\nGN 3 0 0 0 13 .005\nLD 6 1 25% 0 0 2uH 50pF\nLD 7 0 0 0 4 2mm\n"
+        "EX 6 1 50% 0 2 0\nZO 75"
+    )
     lines = {
         line[:4]: line.split()[1:] for line in cards(DIPOLE.replace("GE 0\nEX 0 1 11 0 1 0", extra))
     }

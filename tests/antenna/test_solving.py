@@ -34,18 +34,31 @@ MODELS = {
     "taper": FEED + "GW 2 8 .2 -.3 1 .2 .2 1.1 0\nGC 0 0 1.2 .001 .003\nGE 0\n",
     "arc": FEED + "GA 2 12 .7 20 130 .001\nGE 0\n",
     "helices": FEED
-    + "GH 2 30 .2 .5 .1 .1 .15 .12 .001\nGM 0 0 0 0 0 .4 0 0 2\nGH 3 30 .2 -.5 .1 0 .1 0 .001\nGE 0\n",
+    + (
+        "GH 2 30 .2 .5 .1 .1 .15 .12 .001\nGM 0 0 0 0 0 .4 0 0 2\nGH 3 30 .2 -.5 .1 0 .1 0 .001\n"
+        "GE 0\n"
+    ),
     "copies": FEED
     + "GW 2 7 .2 -.2 1 .2 .2 1 .001\nGM 1 2 10 20 30 .1 .2 .3 2\nGE 0\nLD 4 4 4 4 30 -80\n",
     "rotation": "GW 1 9 .3 -.2 1 .3 .2 1 .001\nGR 5 3\nGE 0\nEX 0 11 4 0 0 1\n",
     "reflections": "GW 1 9 .2 .1 .2 .2 .55 .3 .001\nGX 1 111\nGS 0 0 1.05\nGE 0\nEX 0 6 3 0 1 0\n",
     "patches": FEED
-    + "SP 0 0 .3 0 1 10 170 .02\nSP 0 1 -.3 0 .9 -.3 .1 .9\nSC 0 1 -.3 .1 1\nSP 0 3 -.3 0 1 -.3 .1 1\nSC 0 3 -.3 .1 1.1 -.3 0 1.12\nSP 0 2 0 0 .7 .1 0 .7\nSC 0 0 0 .1 .7\nGE 0\n",
+    + (
+        "SP 0 0 .3 0 1 10 170 .02\nSP 0 1 -.3 0 .9 -.3 .1 .9\nSC 0 1 -.3 .1 1\n"
+        "SP 0 3 -.3 0 1 -.3 .1 1\nSC 0 3 -.3 .1 1.1 -.3 0 1.12\nSP 0 2 0 0 .7 .1 0 .7\n"
+        "SC 0 0 0 .1 .7\nGE 0\n"
+    ),
     "surface": "SM 3 2 .2 -.2 .9 .2 .2 .9\nSC 0 0 .2 .2 1.1\nGX 0 100\n" + FEED + "GE 0\n",
     "loads": FEED
-    + "GE 0\nEK\nLD 0 1 2 3 5 1e-8 1e-11\nLD 1 1 7 7 900 2e-8 1e-12\nLD 2 1 0 0 3 1e-8\nLD 5 0 0 0 1e6\n",
+    + (
+        "GE 0\nEK\nLD 0 1 2 3 5 1e-8 1e-11\nLD 1 1 7 7 900 2e-8 1e-12\nLD 2 1 0 0 3 1e-8\n"
+        "LD 5 0 0 0 1e6\n"
+    ),
     "networks": FEED
-    + "GW 2 9 .2 -.22 1 .2 .22 1 .001\nGE 0\nTL 1 5 2 5 -300 .3 0 0 .001 0\nNT 1 2 2 8 0 .001 0 .002 .001 0\n",
+    + (
+        "GW 2 9 .2 -.22 1 .2 .22 1 .001\nGE 0\nTL 1 5 2 5 -300 .3 0 0 .001 0\n"
+        "NT 1 2 2 8 0 .001 0 .002 .001 0\n"
+    ),
     "perfect ground": FEED + "GE 1\nGN 1\n",
     "real ground": FEED + "GE 1\nGN 0 0 0 0 13 .005\n",
     "cliff": FEED + "GE 1\nGN 0 0 0 0 13 .005\nGD 0 0 0 0 80 4 1 .3\n",
@@ -186,7 +199,10 @@ def test_an_invalid_candidate_fails_by_itself_with_its_reason():
 
 
 def test_a_gain_that_is_an_artefact_is_warned_of():
-    stepped = "GW 1 1 0 -.002 0 0 .002 0 .0002\nGW 2 4 0 .002 0 0 .24 0 .003\nGW 3 4 0 -.002 0 0 -.24 0 .003\nGE 0\nEX 0 1 1 0 1\n"
+    stepped = (
+        "GW 1 1 0 -.002 0 0 .002 0 .0002\nGW 2 4 0 .002 0 0 .24 0 .003\n"
+        "GW 3 4 0 -.002 0 0 -.24 0 .003\nGE 0\nEX 0 1 1 0 1\n"
+    )
     assert "artefact" in command("nec", write("a.nec", stepped), "--evaluate").stderr
     assert (
         not Deck(write("b.nec", DIPOLE.replace("GE 0", "GE 0\nLD 5 0 0 0 1e4"))).evaluate().warnings

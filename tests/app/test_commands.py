@@ -20,7 +20,10 @@ def test_the_main_job():
 
 
 def test_flags_equal_keywords():
-    flags = "--bounds -2:2 --dim 3 --maximize --method binary --set bits=5,6,7 --set selection=tournament"
+    flags = (
+        "--bounds -2:2 --dim 3 --maximize --method binary --set bits=5,6,7 --set "
+        "selection=tournament"
+    )
     flags += (
         " --set selection.size=4 --x0 1,1,1 --integrality 1,0,0 --stall 9 --names a,b,c --seed 2"
     )

@@ -115,8 +115,8 @@ def test_from_nothing_to_a_finished_job_and_through_all_eleven_reader_options():
 
 def test_every_item_reaches_the_run_through_piped_input():
     operator = EXAMPLES / "operators/my_operators.c"
-    answers = f"""2 maximise 3 2 0:5 1:2 4 x 30 5 31 12 6 9 7 2 8 50 9 2.5 1.7 10 0.9 11 0.05 13 heuristic
-        14 custom {operator} 16 3 17 max_evals 120 18 mine 20"""
+    answers = f"""2 maximise 3 2 0:5 1:2 4 x 30 5 31 12 6 9 7 2 8 50 9 2.5 1.7 10 0.9 11 0.05
+        13 heuristic 14 custom {operator} 16 3 17 max_evals 120 18 mine 20"""
     printed = command("menu", VALLEY_C, input="\n".join(answers.split()) + "\n").stdout
     assert printed.count("Invalid entry") == 3 and printed.endswith("End of input.\n")
     method = cga.RealGA(

@@ -59,3 +59,34 @@ TEST(a_spec_refuses_what_is_out_of_range_and_says_why) {
     CHECK(cga_spec_create("method", "nope", &none, &error) && strstr(error.message, "crc, binary"));
     cga_spec_destroy(spec);
 }
+
+static uint64_t digest_of_kernels(const Kernels *kernels) {
+    enum { MOST = 64 };
+    Random random;
+    random_seed(&random, kernels, 5, 0);
+    uint64_t digest = 0;
+    for (size_t n = 1; n <= MOST; n++) {
+        double rows[8][MOST] = {{0}};
+        int64_t keys[MOST] = {0}, smaller[MOST];
+        for (size_t row = 0; row < 4; row++)
+            random_normals(&random, rows[row], n);
+        for (size_t i = 0; i < n; i++)
+            keys[i] = (int64_t)(9 * rows[0][i]), rows[3][i] = rows[2][i] + 1;
+        kernels->blend(&(Family){rows[0], rows[1], rows[4], rows[5]}, random_words(&random, n),
+                       rows[2], rows[3], n);
+        kernels->extrapolate(&(Family){rows[0], rows[1], rows[6], rows[7]},
+                             random_words(&random, 2 * n), rows[2], rows[3], n);
+        kernels->count_smaller(keys, n, smaller);
+        kernels->add_rows(rows[0], rows[1], rows[2], 6, MOST, n);
+        kernels->exps(rows[1], n);
+        rows[2][0] = kernels->dot(rows[0], rows[1], n);
+        for (size_t i = 0; i < 8 * n; i++)
+            digest = scramble(digest + bits_of(rows[i / n][i % n]) + (uint64_t)smaller[i % n]);
+    }
+    return digest;
+}
+
+TEST(every_instruction_set_gives_the_same_bits) {
+    for (size_t i = 0; kernels_at(i); i++)
+        CHECK(digest_of_kernels(kernels_at(i)) == digest_of_kernels(kernels_choose(true)));
+}

@@ -53,8 +53,9 @@ static void forge(Random *random, unsigned char *bytes, size_t size) {
                               bits_of(-1)};
     for (size_t edits = 1 + random_below(random, 12); edits; edits--) {
         /* Half the edits go to the end, where the gateway keeps its counters. */
-        size_t at = random_chance(random, 0.5) ? 32 + 8 * random_below(random, (size - 32) / 8)
-                                               : size - fewer(size, 4352 + 8 * random_below(random, 60));
+        size_t at = random_chance(random, 0.5)
+                        ? 32 + 8 * random_below(random, (size - 32) / 8)
+                        : size - fewer(size, 4352 + 8 * random_below(random, 60));
         memcpy(bytes + more(at, 32), &words[random_below(random, sizeof words / 8)], 8);
     }
     uint64_t checksum = checkpoint_checksum(bytes + 32, size - 32);

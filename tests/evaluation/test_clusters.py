@@ -45,7 +45,10 @@ def test_a_compiled_objective_reaches_workers_that_have_none_of_its_files(monkey
 
 
 def test_code_with_state_is_never_run_by_two_threads_at_once():
-    text = "int inside; float func_(float *x) { int clash = inside++; usleep(200); inside--; return -clash; }"
+    text = (
+        "int inside; float func_(float *x) { int clash = inside++; usleep(200); inside--; return "
+        "-clash; }"
+    )
     with ThreadPoolExecutor(4) as pool:
         assert (
             cga.minimize(cga.load(write("f.c", text)), BOX, "crc", max_evals=300, workers=pool).fun

@@ -116,7 +116,10 @@ def test_a_protected_python_objective_fails_as_nan_would(action, cause, vectoriz
 def test_a_crash_repeats_no_evaluation():
     write(
         "f.c",
-        'float func_(float *x) { write(1, "x", 1); if (x[1] > .5 && x[1] < .501) raise(11); return x[1] * (x[1] - 1); }',
+        (
+            'float func_(float *x) { write(1, "x", 1); if (x[1] > .5 && x[1] < .501) raise(11); '
+            "return x[1] * (x[1] - 1); }"
+        ),
     )
     result = command_json(
         "run", "f.c", "--bounds", "0:1", "--method", "random", "--max-evals", 20_000, "--seed", 1

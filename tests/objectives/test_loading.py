@@ -31,7 +31,10 @@ FORMS = [
     ("f.c", f"typedef double real;\nreal func_(const real *restrict x) {C_BODY}", "legacy-double"),
     (
         "f.c",
-        f"#define REAL double\n/* float func_(float *x) {{}} */ REAL func_(REAL *);\nREAL\nfunc_(REAL x[3]) {C_BODY}",
+        (
+            f"#define REAL double\n/* float func_(float *x) {{}} */ REAL func_(REAL *);\nREAL\n"
+            f"func_(REAL x[3]) {C_BODY}"
+        ),
         "legacy-double",
     ),
     (
@@ -68,7 +71,10 @@ FORMS = [
     ),
     (
         "f.f90",
-        "module m\ncontains\nfunction func(x) result(y)\nreal(kind(1d0)) :: x(0:2), y\ny = x(1) + 10*x(2)\nend function\nend module",
+        (
+            "module m\ncontains\nfunction func(x) result(y)\nreal(kind(1d0)) :: x(0:2), y\n"
+            "y = x(1) + 10*x(2)\nend function\nend module"
+        ),
         "legacy-double",
     ),
     (
@@ -100,11 +106,17 @@ def test_flags_that_change_the_precision_are_followed():
     [
         (
             "f.c",
-            "double f(int n, const double *x, int m, double *g, void *d) { g[0] = 1 - x[0]; g[1] = -1; return x[0]; }",
+            (
+                "double f(int n, const double *x, int m, double *g, void *d) { g[0] = 1 - x[0]; "
+                "g[1] = -1; return x[0]; }"
+            ),
         ),
         pytest.param(
             "f.f",
-            "subroutine f(n, x, fx, m, g)\nreal*8 x(n), fx, g(m)\nfx = x(1)\ng(1) = 1 - x(1)\ng(2) = -1\nend",
+            (
+                "subroutine f(n, x, fx, m, g)\nreal*8 x(n), fx, g(m)\nfx = x(1)\ng(1) = 1 - x(1)\n"
+                "g(2) = -1\nend"
+            ),
             marks=fortran,
         ),
     ],
@@ -170,11 +182,21 @@ def test_reading_the_empty_slot_is_warned_of_and_can_be_meant():
     assert cga.load(path, convention="array")([1, 2]) == 21
 
 
+def test_a_declared_size_can_be_overruled_and_extra_variables_are_warned_of():
+    path = write("f.c", "float func_(float x[151]) { return x[2]; }")
+    assert cga.load(path, reads=2)([1, 2]) == 2
+    with pytest.warns(cga.CgaWarning, match="declares 2 variables, but got 3"):
+        cga.load(VALLEY_C)([1, 1, 1])
+
+
 def test_a_build_is_reused_until_a_header_or_flag_changes(monkeypatch):
     write("scale.h", "#define SCALE 2")
     path = write(
         "f.c",
-        '#include "scale.h"\n#ifndef ADD\n#define ADD 0\n#endif\nfloat func_(float *x) { return SCALE * x[1] + ADD; }',
+        (
+            '#include "scale.h"\n#ifndef ADD\n#define ADD 0\n#endif\n'
+            "float func_(float *x) { return SCALE * x[1] + ADD; }"
+        ),
     )
     assert cga.load(path)([1]) == 2
     with monkeypatch.context() as patch:
@@ -188,7 +210,10 @@ def test_objects_and_libraries():
     for factor in (1, 2):  # the second build replaces a library that is already loaded
         write(
             "f.c",
-            f"float func_(float *x) {{ return {factor} * x[1]; }} double g(int n, double *x) {{ return x[0]; }}",
+            (
+                f"float func_(float *x) {{ return {factor} * x[1]; }} double g(int n, double *x) "
+                f"{{ return x[0]; }}"
+            ),
         )
         subprocess.run(["cc", "-fPIC", "-c", "f.c"], check=True)
         subprocess.run(["cc", "-shared", "f.o", "-o", "libf.so"], check=True)
@@ -254,7 +279,10 @@ def test_one_function_in_four_languages_gives_one_optimum():
     )
     shaped = write(
         "shaped.f90",
-        "subroutine total(x, fx)\nreal(8), intent(in) :: x(:)\nreal(8), intent(out) :: fx\nfx = sum(x)\nend",
+        (
+            "subroutine total(x, fx)\nreal(8), intent(in) :: x(:)\nreal(8), intent(out) :: fx\n"
+            "fx = sum(x)\nend"
+        ),
     )
     command(
         "-m",

@@ -23,7 +23,10 @@ QUIRKS = {
     + "      SUBROUTINE S(A, F)\n      F = 7\n"
     + END,
     "DEC extensions": HEAD
-    + "D     FUNC = 1/0.\n      A$B = INT(X'05')\n      IF (A$B .LT. 0) TYPE *, A$B\n      FUNC = A$B + V(1)\n"
+    + (
+        "D     FUNC = 1/0.\n      A$B = INT(X'05')\n      IF (A$B .LT. 0) TYPE *, A$B\n"
+        "      FUNC = A$B + V(1)\n"
+    )
     + END,
     "tabs": HEAD + "\tFUNC = 5\n\t1 + V(1)\n10\tCONTINUE\n" + END,
     "code past column 72": HEAD + f"{'      FUNC = V(1)':<72} + 5\n" + END,
@@ -41,9 +44,15 @@ QUIRKS = {
     + "      SUBROUTINE WIPE(X)\n      X = 0\n"
     + END,
     "A(1) in COMMON": HEAD
-    + "      COMMON /B/ A(7)\n      DO 1 I = 1, 7\n    1 A(I) = V(1)/2\n      FUNC = TOTAL(NINT(V(1)) + 5)\n"
+    + (
+        "      COMMON /B/ A(7)\n      DO 1 I = 1, 7\n    1 A(I) = V(1)/2\n"
+        "      FUNC = TOTAL(NINT(V(1)) + 5)\n"
+    )
     + END
-    + "      FUNCTION TOTAL(N)\n      COMMON /B/ A(1)\n      TOTAL = 0\n      DO 1 I = 1, N\n    1 TOTAL = TOTAL + A(I)\n"
+    + (
+        "      FUNCTION TOTAL(N)\n      COMMON /B/ A(1)\n      TOTAL = 0\n      DO 1 I = 1, N\n"
+        "    1 TOTAL = TOTAL + A(I)\n"
+    )
     + END,
     "comments that upset a preprocessor": HEAD
     + "C     see /* here\n      FUNC = V(1)\nC     and C:\\\n      FUNC = FUNC + 5\nC     */\n"
@@ -52,7 +61,9 @@ QUIRKS = {
     + HEAD
     + "C     see /* here \\\n      FUNC = V(1) + FIVE ! it's /* so\n"
     + END,
-    "free form by a fixed name": "real function func(v)\nreal :: v(0:1)\nfunc = v(1) + &\n 5\nend\n",
+    "free form by a fixed name": (
+        "real function func(v)\nreal :: v(0:1)\nfunc = v(1) + &\n 5\nend\n"
+    ),
     "an allocatable local": HEAD
     + "      REAL, ALLOCATABLE :: W(:)\n      ALLOCATE(W(5))\n      FUNC = V(1) + SIZE(W)\n"
     + END,
@@ -121,7 +132,10 @@ def test_includes_and_modules_are_part_of_the_cache_key():
     for k, n, c in ((1, 10, 100), (2, 10, 100), (2, 20, 100), (2, 20, 200)):
         write(
             "helper.f90",
-            f"module helper\ninteger, parameter :: k = {k}\ncontains\nreal function more()\nmore = other() + inc()\nend function\nend module",
+            (
+                f"module helper\ninteger, parameter :: k = {k}\ncontains\nreal function more()\n"
+                "more = other() + inc()\nend function\nend module"
+            ),
         )
         Path("size.inc").write_bytes(f"      PARAMETER (N = {n})\r\n\x1a".encode())
         write("inc.c", f"int inc_(void) {{ return {c}; }}")

@@ -249,7 +249,10 @@ def test_the_example_operators_work(file, family):
         ("mutation", lambda x, context: x + 100, "within the bounds -3 to 4"),
         (
             "selection",
-            "int cga_select(const cga_context *c, const double *v, size_t n, size_t *p, size_t k) { return 0; }",
+            (
+                "int cga_select(const cga_context *c, const double *v, size_t n, size_t *p, "
+                "size_t k) { return 0; }"
+            ),
             "must fill all 50",
         ),
         (
