@@ -126,14 +126,14 @@ def patterns() -> None:
         return abs(fortran_yagi(design, 0.0) - deck.evaluate(values, direction=(0, 0)).gain_dbi[0])
 
     gaps = list(map(gap, designs))
-    publish(
-        "fortran yagi",
-        ["Difference from NEC, dB", "Median", "Largest"],
-        [
-            ("100 random designs", f"{median(gaps):.2f}", f"{max(gaps):.2f}"),
-            ("The optimised design", "", f"{gap(x):.2f}"),
-        ],
-    )
+    worst = designs[np.argmax(gaps)]
+    rows = [
+        ("Median of 100 random designs", f"{median(gaps):.2f}"),
+        ("The second largest of them", f"{sorted(gaps)[-2]:.2f}"),
+        (f"The largest, on a design with {fortran_yagi(worst, 0.0):.1f} dBi", f"{max(gaps):.2f}"),
+        ("The optimised design", f"{gap(x):.2f}"),
+    ]
+    publish("fortran yagi", ["", "Difference from NEC, dB"], rows)
 
 
 def tutorial() -> None:

@@ -1,10 +1,8 @@
 """The experiments of the papers on Boltzmann, Tsallis and fitness uniform selection, and on
 adaptive mutation."""
 
-from functools import partial
-
 import numpy as np
-from common import publish, publish_figure, with_error
+from common import ROOT, publish, publish_figure, with_error
 from matplotlib.figure import Figure
 
 import cga
@@ -151,58 +149,37 @@ def tsallis() -> None:
     publish_figure("tsallis", figure)
 
 
+def evaluations_to_solve(method: object, n: int, delta: float) -> list[int] | None:
+    """For each run; None if a trial of five runs finds nothing in 20 times random search's mean."""
+    objective = cga.load(ROOT / "benchmarks/deceptive.c", flags=[f"-DDELTA={delta}"])
+    options = {"maximize": True, "seed": 1, "target": n + 2, "max_evals": round(20 / delta**n)}
+    if cga.study(objective, [(0, 1)] * n, method, runs=5, **options).best.fun < n + 2:
+        return None
+    return [r.nfev for r in cga.study(objective, [(0, 1)] * n, method, runs=200, **options)]
+
+
 def fuss() -> None:
-    standard = cga.RealGA(
-        10,
-        5,
-        selection="truncation",
-        crossover=crossover.Uniform(0.5),
-        mutation="reset",
-        exclusive=True,
-    )
-    methods = {
-        "FUSS": "fuss",
-        "FUSS with crossover": cga.FUSS(crossover=crossover.Uniform(0.5)),
-        "truncation": standard,
-        "random search": cga.RandomSearch(10),
-    }
+    standard = cga.RealGA(10, 5, crossover=crossover.Uniform(0.5), mutation="reset", exclusive=True)
+    methods = {"FUSS": "fuss", "FUSS with crossover": cga.FUSS(crossover=crossover.Uniform(0.5))}
+    methods |= {"linear ranking": standard, "truncation": standard.changed(selection="truncation")}
+    methods["random search"] = cga.RandomSearch(10)
     figure, rows = Figure((9, 3.6), layout="constrained"), []
-    cases = ((2, [0.08, 0.04, 0.02, 0.01], [1, 1, 2, 2]), (3, [0.16, 0.08, 0.04], [2, 1, 3, 3]))
+    cases = (
+        (2, [0.08, 0.04, 0.02, 0.01], [1, 1, 2, 2, 2]),
+        (3, [0.16, 0.08, 0.04], [2, 1, 3, 3, 3]),
+    )
     for axes, (n, deltas, predicted) in zip(figure.subplots(1, 2), cases, strict=True):
+        widths = 1 / np.array(deltas)
         for (label, method), power in zip(methods.items(), predicted, strict=True):
-            options = {
-                "maximize": True,
-                "runs": 200 if "FUSS" in label else 40,
-                "seed": 1,
-                "target": n + 2,
-                "max_evals": 10**6,
-            }
-            spent = [
-                [
-                    r.nfev
-                    for r in cga.study(
-                        partial(problems.deceptive, delta=delta), [(0, 1)] * n, method, **options
-                    )
-                ]
-                for delta in deltas
-            ]
-            means = np.mean(spent, axis=1)
-            axes.errorbar(
-                1 / np.array(deltas),
-                means,
-                np.std(spent, axis=1) / len(spent[0]) ** 0.5,
-                marker="o",
-                markersize=3,
-                label=label,
-            )
+            spent = [evaluations_to_solve(method, n, delta) for delta in deltas]
+            if None in spent:
+                rows.append((n, label, power, "", f"not found in 20/Delta^{n}"))
+                continue
+            means, errors = np.mean(spent, axis=1), np.std(spent, axis=1) / len(spent[0]) ** 0.5
+            axes.errorbar(widths, means, errors, marker="o", markersize=3, label=label)
+            slope = np.polyfit(np.log(widths), np.log(means), 1)[0]
             rows.append(
-                (
-                    n,
-                    label,
-                    power,
-                    f"{-np.polyfit(np.log(deltas), np.log(means), 1)[0]:.2f}",
-                    f"{with_error(spent[-1], 0)} at {deltas[-1]}",
-                )
+                (n, label, power, f"{slope:.2f}", f"{with_error(spent[-1], 0)} at {deltas[-1]}")
             )
         axes.set(
             title=f"{n} variables",
@@ -211,20 +188,17 @@ def fuss() -> None:
             xscale="log",
             yscale="log",
         )
-        axes.set_xticks([1 / delta for delta in deltas], [f"{1 / delta:g}" for delta in deltas])
+        axes.set_xticks(widths, [f"{width:g}" for width in widths])
         axes.set_xticks([], minor=True)
-    axes.legend(frameon=False)
-    publish(
-        "fuss",
-        [
-            "Variables",
-            "Method",
-            "Power of 1/Delta in the paper",
-            "Ours",
-            "Evaluations at the least Delta",
-        ],
-        rows,
-    )
+        axes.legend(frameon=False)
+    headings = [
+        "Variables",
+        "Method",
+        "Power of 1/Delta in the paper",
+        "Ours",
+        "Evaluations at the least Delta",
+    ]
+    publish("fuss", headings, rows)
     publish_figure("fuss", figure)
 
 

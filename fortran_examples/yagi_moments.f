@@ -1,7 +1,7 @@
 c     A small moment method for up to 12 parallel thin wires, of which
-c     the second is fed at its centre. Each carries five overlapping
+c     the second is fed at its centre. Each carries nine overlapping
 c     sinusoidal currents, tested by Galerkin's method; symmetry leaves
-c     three unknowns a wire. Lengths are in wavelengths. It gives the
+c     five unknowns a wire. Lengths are in wavelengths. It gives the
 c     gain in dBi, `angle` degrees off the boom in the H-plane, and the
 c     impedance at the feed.
       subroutine yagi(n, length, place, radius, angle, gain, feed)
@@ -9,42 +9,42 @@ c     impedance at the feed.
       integer n, i, j, mode, node, other, row, column
       double precision length(n), place(n), radius, angle, gain
       double precision k, d, e, apart
-      complex*16 feed, z(36, 37), seen(-3:3), pull, field
+      complex*16 feed, z(60, 61), seen(-5:5), pull, field
       parameter (k = 6.283185307179586d0)
       do i = 1, n
-         d = length(i)/6
-         do mode = 0, 2
-            row = 3*i - 2 + mode
-            z(row, 3*n + 1) = 0.0d0
+         d = length(i)/10
+         do mode = 0, 4
+            row = 5*i - 4 + mode
+            z(row, 5*n + 1) = 0.0d0
             do j = 1, n
-               e = length(j)/6
+               e = length(j)/10
                apart = max(abs(place(i) - place(j)), radius)
-               do node = -3, 3
+               do node = -5, 5
                   seen(node) = pull(mode*d - node*e, d, apart)
      &                 *(0.0d0, 30.0d0)/sin(k*e)
                end do
-               do column = 3*j - 2, 3*j
+               do column = 5*j - 4, 5*j
                   z(row, column) = 0.0d0
                end do
 c              A sinusoid's field is that of three point sources.
-               do other = -2, 2
-                  column = 3*j - 2 + abs(other)
+               do other = -4, 4
+                  column = 5*j - 4 + abs(other)
                   z(row, column) = z(row, column) + seen(other - 1)
      &                 + seen(other + 1) - 2*cos(k*e)*seen(other)
                end do
             end do
          end do
       end do
-      z(4, 3*n + 1) = 1.0d0
-      call solve(3*n, z)
+      z(6, 5*n + 1) = 1.0d0
+      call solve(5*n, z)
       field = 0.0d0
       do j = 1, n
-         field = field + tan(k*length(j)/12)*(z(3*j - 2, 3*n + 1)
-     &        + 2*z(3*j - 1, 3*n + 1) + 2*z(3*j, 3*n + 1))
+         field = field + tan(k*length(j)/20)*(z(5*j - 4, 5*n + 1)
+     &        + 2*sum(z(5*j - 3:5*j, 5*n + 1)))
      &        *exp(dcmplx(0.0d0, k*place(j)*cos(angle*k/360)))
       end do
-      feed = 1.0d0/z(4, 3*n + 1)
-      gain = 10*log10(120*abs(field)**2/dble(z(4, 3*n + 1)))
+      feed = 1.0d0/z(6, 5*n + 1)
+      gain = 10*log10(120*abs(field)**2/dble(z(6, 5*n + 1)))
       end
 
 c     The integral of exp(-jkR)/R against a sinusoid of half-width d,
@@ -84,7 +84,7 @@ c     voltages, and then the currents.
       subroutine solve(n, z)
       implicit none
       integer n, i, j, row, pivot
-      complex*16 z(36, 37), held
+      complex*16 z(60, 61), held
       do i = 1, n
          pivot = i
          do row = i + 1, n

@@ -31,7 +31,8 @@ _HINTS = (
 
 
 def _parse(lines: list[str]) -> dict[str, Any]:
-    text = "\n".join(lines)
+    # Text that was pasted from a web page has no-break spaces.
+    text = "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomlkit.parse(text).unwrap()
     except RecursionError:

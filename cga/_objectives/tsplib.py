@@ -103,7 +103,9 @@ def parse_tsplib(lines: list[str]) -> Array:
     header, sections = _read_parts(lines)
     if header.get("type", "tsp").split(" ")[0] not in ("tsp", "atsp"):
         raise InputError(f"TYPE must be TSP or ATSP; got '{header['type'][:20]}'")
-    n = parse_number("DIMENSION", header.get("dimension", ""))
+    if "dimension" not in header:
+        raise InputError("it has no DIMENSION line, so it is not a TSPLIB file")
+    n = parse_number("DIMENSION", header["dimension"])
     if not isinstance(n, int) or not 2 <= n <= MOST_CITIES:
         raise InputError(f"DIMENSION must be a whole number from 2 to {MOST_CITIES}; got {n}")
     kind = header.get("edge_weight_type", "")

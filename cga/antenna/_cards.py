@@ -119,11 +119,12 @@ def _has_decimal_commas(body: str, name: str) -> bool:
 def _joined(words: list[str], whole: int, symbols: set[str]) -> list[str]:
     """Joins words that are plainly one expression, as `A + H` and `85 ft` are."""
     fields: list[str] = []
+    operators = set(WORD_OPERATORS) - symbols  # OR may be an outer radius
     for word in words:
         lower, last = word.lower(), fields[-1].lower() if fields else ""
         is_unit = lower in UNITS and lower not in symbols and len(fields) > whole
-        leads = last[-1:] in tuple("+-*/^<>=") or last.rsplit(" ", 1)[-1] in WORD_OPERATORS
-        follows = word[0] in "*/^<>=%" or lower in ("+", "-", "xor", "or", "and", "mod")
+        leads = last[-1:] in tuple("+-*/^<>=") or last.rsplit(" ", 1)[-1] in operators
+        follows = word[0] in "*/^<>=%" or lower in {"+", "-", *operators} - {"not"}
         if fields and (is_unit or leads or follows):
             fields[-1] += f" {word}"
         else:

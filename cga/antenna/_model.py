@@ -80,7 +80,10 @@ class Model:
         return own[int(first) - 1 : int(last or first)]
 
     def loaded(self, fields: list[float]) -> Any:
-        return self.between(*fields[1:4]) if fields[2] or fields[3] else self.with_tag(fields[1])
+        """As in NEC, a load's range may run past the wire's end."""
+        tag, first, last = fields[1:4]
+        own = self.with_tag(tag)
+        return self.between(tag, first, min(last, len(own))) if first else own
 
 
 def _numbers(model: Model, card: Card, scope: Symbols) -> list[float]:
@@ -151,6 +154,8 @@ def _plain_source(model: Model, card: Plain, mhz: float, networks: list[Plain]) 
             f"EX {kind:g} is no feed, so there is no impedance or gain; use EX 0, 5 or 6"
         )
     fed = int(model.between(tag, segment)[0]) + 1
+    if kind != 6 and any(source.fed == fed for source in model.sources):
+        raise DeckError("that segment already has a source; keep one")
     if kind != 6:
         # In a deck that has already been expanded, a current source shows by its network.
         links = [
@@ -293,7 +298,8 @@ def build_model(parsed: Parsed, values: Mapping[str, float]) -> Model:
                 model.symbols[name] = values[name] if name in values else entry.expression(scope)
                 continue
             is_ended = bool(model.structure) and model.structure[-1].name == "GE"
-            if (entry.name in GEOMETRY) == is_ended and entry.name != "Z0":
+            needs_wires = any(each.is_percent for each in entry.fields)
+            if is_ended if entry.name in GEOMETRY else needs_wires and not is_ended:
                 raise DeckError(
                     f"{entry.name} must come {'before' if is_ended else 'after'} the GE card"
                 )

@@ -96,6 +96,7 @@ def test_any_expression_is_finite_or_refused(text):
         "GW\t1\t21.25\t0\t-len / 2\tlen + len\t\t0\tlen/2\t3*len -len\t1 mm\t' a note, with commas",
         "GW \t1\t21\t0,0\t-5,0\t20,0\t0,0\t5,0\t2,0E+01\t0,001",
         "GW 1 21 0 -5 20 0 5 20 0,001",
+        "SY or=1mm\nGW 1 21 0 -5 20 0 5 20 or",
         "  GW 1, 21,  0,-5,20,  0,5,20,  .001",
         "GW 1 21 0 -len/2 (len + len) 0 len / 2 max(h, 1) 0.1 cm",
         "GW\t1 21\t0 -len/2\th\t0 len/2 h 0.001",
@@ -164,7 +165,9 @@ def test_the_additions_of_4nec2_become_plain_cards():
         ("EX 0 1 11 0 1 0\n", "", "no EX card"),
         ("FR 0 1", "FR 0 1e8", "line 7.*10,000"),
         ("14.2", "-1", "line 7.*above 0"),
-        ("GE 0\n", "", "line 5: EX must come after the GE"),
+        ("GE 0\n", "", "no GE card"),
+        ("GE 0", "GE 0\nGS 0 0 2", "line 6: GS must come before the GE"),
+        ("GE 0", "GE 0\nEX 0 1 11 0 1 0", "line 7.*already has a source"),
         (
             "GE 0",
             "GW 2 5 -1 .1 h 1 .1 h .001\nGE 0",

@@ -67,7 +67,7 @@ def test_encodings(encode):
         ("[method]", "[Method]"),
         ('"crc"', '"CRC"'),
         ("runs = 2", "\truns\t=\t2.0"),
-        ("low =", "Low ="),
+        ("low =", "Low\N{NO-BREAK SPACE}="),
     ],
 )
 def test_near_misses_give_the_same_job(old, new):
