@@ -308,7 +308,8 @@ def test_one_function_in_four_languages_gives_one_optimum():
     assert all(outcome(result) == outcome(results[0]) for result in results)
     assert {objective.convention for objective in objectives} == {"legacy"}
     in_python = cga.minimize(cga.load(EXAMPLES / "python/valley.py"), [(0, 5)] * 2, "crc", seed=1)
-    assert in_python.x == pytest.approx(results[0].x, abs=1e-4) == pytest.approx([1, 1], abs=1e-4)
+    assert in_python.x == pytest.approx(results[0].x, abs=1e-4)
+    assert results[0].x == pytest.approx([1, 1], abs=1e-4)
 
     assert pickle.loads(pickle.dumps(objectives[-1]))([2, 1]) == 100
     assert cga.load(legacy.total)([1, 2, 4]) == 7
