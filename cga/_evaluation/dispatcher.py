@@ -11,9 +11,10 @@ from typing import Protocol
 from cga._evaluation.task import Answer, Job, Run
 
 _WAIT = 0.05  # seconds, before the run loop gets its turn
-_LEASE = 0.1  # seconds for which a worker carries a search on by itself
+_FIRST_LEASE, _LONGEST_LEASE = 0.1, 0.5  # seconds for which a worker carries a search on by itself
 _SLOWEST_LEASED = 3e-3  # seconds for an evaluation; slower ones come back one job at a time
 _QUICK_BATCH = 4e-4  # seconds; a batch that takes less is not worth sharing out
+_EVEN = 0.1  # the most by which the times of evaluations differ, to count as alike
 
 
 class Backend(Protocol):
@@ -36,7 +37,8 @@ class Dispatcher:
         self._backend, self._vectorized = backend, vectorized
         self.pace = math.inf
         self._batch = 1.0  # recent rows in a batch
-        self._lease = _LEASE
+        self._unevenness = 0.5  # recent difference of a job's pace from the usual, as a share
+        self._lease = _FIRST_LEASE
         self._out = 0  # jobs, those of runs that have stopped included
 
     def wants_another_run(self, active: int) -> bool:
@@ -53,15 +55,20 @@ class Dispatcher:
         )
 
     def _rows_for(self, run: Run) -> int:
-        """Jobs shrink towards the end of a batch, so that uneven times even out."""
-        backend = self._backend
+        backend, batch, unsent = self._backend, len(run.points), len(run.unsent)
         if run.one_by_one:
             return 1
         if self._vectorized:
-            return math.ceil(len(run.points) / backend.size)
+            return math.ceil(batch / backend.size)
         least, most = (factor * backend.round_trip / self.pace for factor in (4, 150))
-        guided = len(run.unsent) / (2 * backend.size - 1)
-        return max(1, int(min(max(guided, least), most)))
+        if most < 2:
+            return 1  # so that each slow evaluation reaches the run file as soon as it ends
+        if self._unevenness < _EVEN and batch > least * backend.size:
+            # With nothing to balance, equal jobs save round trips.
+            jobs = backend.size * math.ceil(batch / (backend.size * 4 * most))
+            return math.ceil(unsent / max(round(jobs * unsent / batch), 1))
+        # Jobs shrink towards the end of a batch, so that uneven times even out.
+        return max(1, int(min(max(unsent / (2 * backend.size - 1), least), most)))
 
     def _next_job(self, run: Run, runs: int, may_lease: bool) -> Job | None:
         left = run.deadline - time.monotonic()
@@ -94,7 +101,11 @@ class Dispatcher:
     def _note_pace(self, seconds: float, evaluations: int) -> None:
         if evaluations and seconds:
             pace = seconds / evaluations
-            self.pace = pace if self.pace == math.inf else (self.pace + pace) / 2
+            usual = pace if self.pace == math.inf else self.pace
+            # A mean over many evaluations hides their differences by the root of their number.
+            difference = min(abs(pace / usual - 1) * math.sqrt(evaluations), 1)
+            self._unevenness += (difference - self._unevenness) / 8
+            self.pace = (usual + pace) / 2
 
     def _take_rows(self, job: Job, answer: Answer, asked: int) -> None:
         run, done = job.run, len(answer.values)
@@ -133,9 +144,8 @@ class Dispatcher:
             before, start = run.search.evaluations, time.monotonic()
             run.search.restore(*answer.progress)
             # A large state is sent less often. Sending costs some times more than restoring.
-            self._lease = max(
-                _LEASE, 50 * (time.monotonic() - start) * (len(answer.progress[0]) > 2**20)
-            )
+            for_size = 50 * (time.monotonic() - start) * (len(answer.progress[0]) > 2**20)
+            self._lease = max(min(2 * self._lease, _LONGEST_LEASE), for_size)
             self._note_pace(answer.seconds, run.search.evaluations - before)
 
     def advance(self, runs: list[Run], pause: bool) -> None:
