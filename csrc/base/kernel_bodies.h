@@ -3,7 +3,7 @@
 #define Words KERNEL(Words)
 #define Keys KERNEL(Keys)
 typedef uint64_t Words __attribute__((vector_size(8 * WIDTH)));
-typedef int64_t Keys __attribute__((vector_size(8 * WIDTH)));
+typedef int64_t Keys __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 
 /* xoshiro256++ (Blackman and Vigna, 2021) */
 TARGET static void KERNEL(fill)(uint64_t *restrict state, uint32_t *restrict words) {
@@ -58,15 +58,32 @@ TARGET static void KERNEL(extrapolate)(const Family *family, const uint32_t *wor
     }
 }
 
+TARGET static void KERNEL(keys)(const Score *restrict scores, size_t count,
+                                int64_t *restrict keys) {
+    for (size_t i = 0; i < count; i++)
+        keys[i] = score_key(scores[i]);
+}
+
+/* The tallies have names of their own because GCC keeps an array of them in memory. */
 TARGET static void KERNEL(count_smaller)(const int64_t *restrict keys, size_t count,
                                          int64_t *restrict smaller) {
-    for (size_t i = 0; i < count; i += 4 * WIDTH) {
-        Keys own[4], tally[4] = {{0}};
-        memcpy(own, keys + i, sizeof own);
+    size_t i = 0;
+    for (; i + 3 * WIDTH < count; i += 4 * WIDTH) {
+        const Keys *own = (const Keys *)(keys + i);
+        Keys first = {0}, second = {0}, third = {0}, fourth = {0}, *out = (Keys *)(smaller + i);
+        for (size_t j = 0; j < count; j++) {
+            first -= (Keys)(own[0] > keys[j]);
+            second -= (Keys)(own[1] > keys[j]);
+            third -= (Keys)(own[2] > keys[j]);
+            fourth -= (Keys)(own[3] > keys[j]);
+        }
+        out[0] = first, out[1] = second, out[2] = third, out[3] = fourth;
+    }
+    for (; i < count; i += WIDTH) {
+        Keys tally = {0};
         for (size_t j = 0; j < count; j++)
-            for (size_t k = 0; k < 4; k++)
-                tally[k] -= (Keys)(own[k] > keys[j]);
-        memcpy(smaller + i, tally, sizeof tally);
+            tally -= (Keys)(*(const Keys *)(keys + i) > keys[j]);
+        *(Keys *)(smaller + i) = tally;
     }
 }
 
@@ -139,7 +156,7 @@ TARGET static void KERNEL(add_rows)(double *restrict target, const double *restr
 }
 
 static const Kernels KERNEL(kernels) = {
-    KERNEL(fill), KERNEL(blend),      KERNEL(extrapolate), KERNEL(count_smaller),
+    KERNEL(fill), KERNEL(blend),      KERNEL(extrapolate), KERNEL(keys), KERNEL(count_smaller),
     KERNEL(dot),  KERNEL(add_scaled), KERNEL(add_rows),    KERNEL(logs),
     KERNEL(exps), KERNEL(scatter),    KERNEL(copy),
 };

@@ -1,6 +1,6 @@
 #include "base/kernels.h"
 
-#include "base/elementary.h"
+#include "base/score.h"
 
 typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define QUAD_AT(address) (*(const Quad *)(address))

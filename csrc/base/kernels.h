@@ -9,6 +9,8 @@
 
 enum { RANDOM_LANES = 8, RANDOM_BLOCK = 1024 };
 
+struct Score;
+
 typedef struct {
     const double *better, *worse;
     double *first, *second;
@@ -23,7 +25,9 @@ typedef struct {
     /* Heuristic crossover, with two words for each gene. */
     void (*extrapolate)(const Family *family, const uint32_t *words, const double *lower,
                         const double *upper, size_t count);
-    /* For each key, how many are smaller. Keys are padded to a multiple of 16. */
+    /* score_key of each. */
+    void (*keys)(const struct Score *scores, size_t count, int64_t *keys);
+    /* For each key, how many are smaller. Both arrays are padded to a multiple of 4. */
     void (*count_smaller)(const int64_t *keys, size_t count, int64_t *smaller);
     double (*dot)(const double *a, const double *b, size_t count);
     /* target += factor * source */

@@ -39,7 +39,7 @@ void random_normals(Random *random, double *normals, size_t count) {
     }
 }
 
-void random_shuffle(Random *random, size_t *items, size_t count) {
+void random_shuffle(Random *restrict random, size_t *restrict items, size_t count) {
     for (size_t left = count; left > 1; left--) {
         size_t other = random_below(random, left), item = items[other];
         items[other] = items[left - 1];

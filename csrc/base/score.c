@@ -5,10 +5,10 @@ enum { SMALL_SORT = 64 };
 /* Counting smaller keys does more comparisons than merging, but in vectors and without branches. */
 static void sort_small(const Kernels *kernels, const Score *scores, size_t first, size_t count,
                        size_t *order) {
-    int64_t keys[SMALL_SORT] = {0}, smaller[SMALL_SORT];
+    int64_t keys[SMALL_SORT + 4], smaller[SMALL_SORT];
     unsigned char ties[SMALL_SORT] = {0};
-    for (size_t i = 0; i < count; i++)
-        keys[i] = score_key(scores[first + i]);
+    kernels->keys(scores + first, count, keys);
+    memset(keys + count, 0, 4 * sizeof *keys);
     kernels->count_smaller(keys, count, smaller);
     for (size_t i = 0; i < count; i++)
         order[first + (size_t)smaller[i] + ties[smaller[i]]++] = first + i;

@@ -5,7 +5,7 @@
 #include "base/elementary.h"
 #include "base/kernels.h"
 
-typedef struct {
+typedef struct Score {
     double value;     /* negated when maximising; infinite for a failure */
     double violation; /* 0 when feasible; infinite for a failure */
 } Score;
@@ -26,13 +26,14 @@ static inline double score_level(Score score) {
     return score.violation > 0 ? score.violation : score.value;
 }
 
-/* An integer that sorts as the rules do, but for the last bit of the level. */
+/* An integer that sorts as the rules do, but for the last bit of the level. It has no branch, so
+ * loops over it become vector code. */
 static inline int64_t score_key(Score score) {
-    if (score.violation > 0)
-        return (int64_t)(bits_of(score.violation) >> 1);
-    uint64_t bits = bits_of(score.value + 0.0);
-    uint64_t ordered = bits ^ ((0 - (bits >> 63)) | (uint64_t)1 << 63);
-    return INT64_MIN + (int64_t)(ordered >> 1);
+    const uint64_t top = (uint64_t)1 << 63;
+    uint64_t bits = bits_of(score.value + 0.0), violation = bits_of(score.violation);
+    uint64_t by_value = top | (bits ^ ((0 - (bits >> 63)) | top)) >> 1;
+    uint64_t infeasible = 0 - (uint64_t)((int64_t)violation > 0);
+    return (int64_t)((by_value & ~infeasible) | (violation >> 1 & infeasible));
 }
 
 /* Writes the indices of the scores, best first, with ties in their first order. `scratch` has

@@ -196,12 +196,16 @@ cga_status cga_tell(cga_search *search, size_t first, size_t count, const double
     if (width)
         copy_reals(search->constraints + first * width, constraints, count * width);
     Score *scores = search->scores + first;
-    for (size_t i = 0; i < count; i++)
-        scores[i] =
-            (Score){sign * values[i], width ? violation_of(constraints + i * width, width) : 0};
-    for (size_t i = 0; i < count; i++) /* most points are feasible and no better than the best */
-        if (width || !(scores[i].value > search->best.value && scores[i].value < INFINITY))
+    for (size_t i = 0; width && i < count; i++) {
+        scores[i] = (Score){sign * values[i], violation_of(constraints + i * width, width)};
+        examine(search, first + i, base + first + i);
+    }
+    for (size_t i = 0; !width && i < count; i++) {
+        double value = sign * values[i];
+        scores[i] = (Score){value, 0};
+        if (!(value > search->best.value && value < INFINITY)) /* which is rare */
             examine(search, first + i, base + first + i);
+    }
     memset(search->told + first, 1, count);
     run->evaluations += count;
     search->waiting -= count;

@@ -169,16 +169,16 @@ static const Score *with_penalty(Ga *ga, const Answers *answers) {
 static void give_credit(Ga *ga, const Score *scores) {
     size_t survivors = ga->population.size - ga->replace;
     Score mean = population_mean(&ga->population, survivors ? survivors : ga->population.size);
-    int64_t mark = score_key(mean);
-    size_t made[2] = {0}, good[2] = {0};
-    for (size_t child = 0; child < ga->replace; child += 2) { /* a pair has one maker */
-        size_t twins = 1 + (child + 1 < ga->replace), successes = score_key(scores[child]) < mark;
-        successes += twins == 2 && score_key(scores[child + 1]) < mark;
-        for (size_t maker = 0; maker < 2; maker++) {
-            made[maker] += (ga->made_by[child / 2] == maker) * twins;
-            good[maker] += (ga->made_by[child / 2] == maker) * successes;
-        }
+    int64_t mark = score_key(mean), *keys = ga->population.keys;
+    size_t made[MADE_BY_OTHER + 1] = {0}, good[MADE_BY_OTHER + 1] = {0}, count = ga->replace;
+    ga->run->kernels->keys(scores, count, keys);
+    keys[count] = INT64_MAX; /* the twin that an odd last child lacks */
+    for (size_t child = 0; child < count; child += 2) { /* a pair has one maker */
+        size_t maker = ga->made_by[child / 2];
+        made[maker] += 2;
+        good[maker] += (size_t)(keys[child] < mark) + (keys[child + 1] < mark);
     }
+    made[ga->made_by[(count - 1) / 2]] -= count % 2;
     double share = credited_share(ga->variation.arithmetic_share, made, good);
     ga->variation.arithmetic_share = share;
     if (ga->reports_shares) {

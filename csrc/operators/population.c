@@ -21,21 +21,22 @@ void population_admit(Population *population, const double *genes, const Score *
     size_t *order = population->order, *slots = population->slots;
     size_t *freed = population->spare_slots;
     Score *ranked = population->ranked;
-    score_sort(population->run->kernels, scores, count, order, freed);
+    const Kernels *kernels = population->run->kernels;
+    score_sort(kernels, scores, count, order, freed);
     memcpy(freed, slots + survivors, count * sizeof *freed);
     if (genes != population->genes)
-        population->run->kernels->scatter(population->genes, freed, genes, count, length);
+        kernels->scatter(population->genes, freed, genes, count, length);
     /* Merge from the worst end, in place and without branches. Each list of keys follows one that
      * is lower than any, which ends it. A child goes behind a survivor that is its equal. */
     int64_t *old_keys = population->keys, *new_keys = old_keys + survivors + 1;
     old_keys[0] = new_keys[0] = INT64_MIN;
-    for (size_t rank = 0; rank < survivors; rank++)
-        old_keys[rank + 1] = score_key(ranked[rank]);
-    for (size_t i = 0; i < count; i++) {
-        Score score = ranked[population->size + i] = scores[order[i]];
-        slots[population->size + i] = freed[order[i]];
-        new_keys[i + 1] = score_key(score);
+    for (size_t i = 0, size = population->size; i < count; i++) {
+        size_t child = order[i];
+        ranked[size + i] = scores[child];
+        slots[size + i] = freed[child];
     }
+    kernels->keys(ranked, survivors, old_keys + 1);
+    kernels->keys(ranked + population->size, count, new_keys + 1);
     for (size_t offset = population->size - 1; count;) {
         size_t survivor = new_keys[count] < old_keys[survivors];
         size_t mask = 0 - survivor, from = ((survivors - 1) & mask) | ((offset + count) & ~mask);
@@ -80,9 +81,9 @@ Score population_mean(const Population *population, size_t count) {
         count--;
     Score mean = {0, 0};
     double share = 1 / (double)more(count, 1);
-    for (size_t rank = 0; rank < count; rank++) {
+    for (size_t rank = 0; rank < count; rank++)
         mean.value += share * population->ranked[rank].value;
+    for (size_t rank = 0; population->run->constraints && rank < count; rank++)
         mean.violation += share * population->ranked[rank].violation;
-    }
     return count ? mean : SCORE_FAILED;
 }
