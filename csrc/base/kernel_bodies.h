@@ -102,10 +102,13 @@ TARGET static inline void KERNEL(copy_row)(double *target, const double *source,
         memcpy(target, source, count * sizeof *target);
         return;
     }
-    for (size_t i = 0; i + WIDTH < count; i += WIDTH) {
+    for (size_t i = 0; i + 2 * WIDTH < count; i += 2 * WIDTH) {
         AT(target + i) = AT(source + i);
+        AT(target + i + WIDTH) = AT(source + i + WIDTH);
         __asm__(""); /* keeps the compiler from turning the loop back into that call */
     }
+    size_t last_but_one = more(count, 2 * WIDTH) - 2 * WIDTH;
+    AT(target + last_but_one) = AT(source + last_but_one);
     AT(target + count - WIDTH) = AT(source + count - WIDTH);
 }
 
@@ -156,9 +159,9 @@ TARGET static void KERNEL(add_rows)(double *restrict target, const double *restr
 }
 
 static const Kernels KERNEL(kernels) = {
-    KERNEL(fill), KERNEL(blend),      KERNEL(extrapolate), KERNEL(keys), KERNEL(count_smaller),
-    KERNEL(dot),  KERNEL(add_scaled), KERNEL(add_rows),    KERNEL(logs),
-    KERNEL(exps), KERNEL(scatter),    KERNEL(copy),
+    KERNEL(fill),          KERNEL(blend), KERNEL(extrapolate), KERNEL(keys),
+    KERNEL(count_smaller), KERNEL(dot),   KERNEL(add_scaled),  KERNEL(add_rows),
+    KERNEL(logs),          KERNEL(exps),  KERNEL(scatter),     KERNEL(copy),
 };
 
 #undef KERNEL

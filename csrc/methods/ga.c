@@ -172,7 +172,7 @@ static void give_credit(Ga *ga, const Score *scores) {
     int64_t mark = score_key(mean), *keys = ga->population.keys;
     size_t made[MADE_BY_OTHER + 1] = {0}, good[MADE_BY_OTHER + 1] = {0}, count = ga->replace;
     ga->run->kernels->keys(scores, count, keys);
-    keys[count] = INT64_MAX; /* the twin that an odd last child lacks */
+    keys[count] = INT64_MAX;                            /* the twin that an odd last child lacks */
     for (size_t child = 0; child < count; child += 2) { /* a pair has one maker */
         size_t maker = ga->made_by[child / 2];
         made[maker] += 2;

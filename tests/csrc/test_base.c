@@ -70,8 +70,12 @@ static uint64_t digest_of_kernels(const Kernels *kernels) {
         int64_t keys[MOST] = {0}, smaller[MOST];
         for (size_t row = 0; row < 4; row++)
             random_normals(&random, rows[row], n);
-        for (size_t i = 0; i < n; i++)
-            keys[i] = (int64_t)(9 * rows[0][i]), rows[3][i] = rows[2][i] + 1;
+        Score scores[MOST];
+        for (size_t i = 0; i < n; i++) {
+            scores[i] = (Score){round(9 * rows[0][i]), greater(rows[1][i], 0)};
+            rows[3][i] = rows[2][i] + 1;
+        }
+        kernels->keys(scores, n, keys);
         kernels->blend(&(Family){rows[0], rows[1], rows[4], rows[5]}, random_words(&random, n),
                        rows[2], rows[3], n);
         kernels->extrapolate(&(Family){rows[0], rows[1], rows[6], rows[7]},
@@ -84,6 +88,20 @@ static uint64_t digest_of_kernels(const Kernels *kernels) {
             digest = scramble(digest + bits_of(rows[i / n][i % n]) + (uint64_t)smaller[i % n]);
     }
     return digest;
+}
+
+TEST(rows_of_every_length_are_copied_whole_and_no_further) {
+    enum { MOST = 140 };
+    double rows[2 * MOST];
+    for (size_t i = 0; i < 2 * MOST; i++)
+        rows[i] = (double)i + 1;
+    for (size_t set = 0; kernels_at(set); set++)
+        for (size_t n = 1; n <= MOST; n++) {
+            double target[5 * MOST] = {0};
+            kernels_at(set)->scatter(target, (size_t[]){3, 1}, rows, 2, n);
+            for (size_t i = 0; i < 5 * n; i++)
+                CHECK(target[i] == (i / n == 3 ? rows[i % n] : i / n == 1 ? rows[i] : 0));
+        }
 }
 
 TEST(every_instruction_set_gives_the_same_bits) {
