@@ -4,6 +4,7 @@ import os
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import compileall
 import re
 import statistics
 import sys
@@ -79,5 +80,6 @@ def main(*parts: Callable[[], None]) -> None:
     named = [word for word in sys.argv[1:] if word != "--publish"]
     if not known.keys() >= set(named):
         sys.exit(f"usage: {sys.argv[0]} [--publish] [{' | '.join(known)}]...")
+    compileall.compile_dir(ROOT / "cga", quiet=1)  # as an installed package is, and the peers are
     for name in named or known:
         known[name]()
