@@ -4,44 +4,42 @@ enum { SMALL_SORT = 64 };
 
 /* Counting smaller keys does more comparisons than merging, but in vectors and without branches. */
 static void sort_small(const Kernels *kernels, const Score *scores, size_t first, size_t count,
-                       size_t *order) {
+                       SortItem *items) {
     int64_t keys[SMALL_SORT + 4], smaller[SMALL_SORT];
     unsigned char ties[SMALL_SORT] = {0};
     kernels->keys(scores + first, count, keys);
     memset(keys + count, 0, 4 * sizeof *keys);
     kernels->count_smaller(keys, count, smaller);
     for (size_t i = 0; i < count; i++)
-        order[first + (size_t)smaller[i] + ties[smaller[i]]++] = first + i;
+        items[first + (size_t)smaller[i] + ties[smaller[i]]++] = (SortItem){keys[i], first + i};
 }
 
-static void merge(const Score *scores, const size_t *from, size_t start, size_t middle, size_t end,
-                  size_t *to) {
+static void merge(const SortItem *from, size_t start, size_t middle, size_t end, SortItem *to) {
     size_t left = start, right = middle, next = start;
     while (left < middle && right < end) {
-        bool take_right = score_key(scores[from[right]]) < score_key(scores[from[left]]);
-        to[next++] = from[take_right ? right : left];
+        size_t take_right = from[right].key < from[left].key;
+        to[next++] = from[left + ((right - left) & (0 - take_right))]; /* without a branch */
         right += take_right;
-        left += !take_right;
+        left += 1 - take_right;
     }
     memcpy(to + next, from + left, (middle - left) * sizeof *to);
     memcpy(to + next + middle - left, from + right, (end - right) * sizeof *to);
 }
 
 void score_sort(const Kernels *kernels, const Score *scores, size_t count, size_t *order,
-                size_t *scratch) {
-    size_t *from = order, *to = scratch;
+                SortItem *scratch) {
+    SortItem *from = scratch, *to = scratch + count;
     for (size_t first = 0; first < count; first += SMALL_SORT)
         sort_small(kernels, scores, first, fewer(SMALL_SORT, count - first), from);
     for (size_t width = SMALL_SORT; width < count; width *= 2) {
         for (size_t start = 0; start < count; start += 2 * width)
-            merge(scores, from, start, fewer(start + width, count), fewer(start + 2 * width, count),
-                  to);
-        size_t *merged = to;
+            merge(from, start, fewer(start + width, count), fewer(start + 2 * width, count), to);
+        SortItem *merged = to;
         to = from;
         from = merged;
     }
-    if (from != order)
-        memcpy(order, from, count * sizeof *order);
+    for (size_t i = 0; i < count; i++)
+        order[i] = from[i].index;
 }
 
 void score_energies(const Score *ranked, size_t count, double *energies) {

@@ -36,10 +36,15 @@ static inline int64_t score_key(Score score) {
     return (int64_t)((by_value & ~infeasible) | (violation >> 1 & infeasible));
 }
 
+typedef struct {
+    int64_t key;
+    size_t index;
+} SortItem;
+
 /* Writes the indices of the scores, best first, with ties in their first order. `scratch` has
- * room for `count` indices. */
+ * room for twice `count` items. */
 void score_sort(const Kernels *kernels, const Score *scores, size_t count, size_t *order,
-                size_t *scratch);
+                SortItem *scratch);
 
 /* One number for each sorted score, for formulas that need values. An infeasible point gets the
  * worst feasible value plus its violation. */

@@ -48,7 +48,7 @@ static void hold_tournament(Ep *ep) {
         for (size_t bout = 0; bout < opponents; bout++)
             ep->losses[rank].value += random_below(&ep->run->random, pool->size) < rank;
     }
-    score_sort(ep->run->kernels, ep->losses, pool->size, pool->order, pool->spare_slots);
+    score_sort(ep->run->kernels, ep->losses, pool->size, pool->order, pool->sorting);
     population_reorder(pool, pool->order);
     for (size_t rank = ep->size; rank < pool->size; rank++)
         pool->ranked[rank] = SCORE_FAILED;

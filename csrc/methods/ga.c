@@ -2,6 +2,14 @@
 
 #include "base/error.h"
 
+/* In a population too large for the cache, parents are fetched this many places ahead. */
+enum { GENES_IN_CACHE = 100000, AHEAD = 8 };
+
+static void prefetch_row(const double *genes, size_t length) {
+    for (size_t i = 0; i < fewer(length, 64); i += 8) /* the processor follows a longer row */
+        __builtin_prefetch(genes + i);
+}
+
 static size_t even(size_t count) {
     return count + count % 2;
 }
@@ -120,7 +128,10 @@ static void breed(Ga *ga, double *children) {
     if (ga->mate_by_distance)
         pair_opposites(ga, even(ga->brood));
     const double *relative = mutation->reads_fitness ? relative_fitness(ga) : NULL;
+    bool is_large = ga->population.size * length > GENES_IN_CACHE;
     for (size_t child = 0; child < ga->brood; child += 2) {
+        for (size_t k = child + AHEAD; is_large && k < fewer(child + AHEAD + 2, ga->brood); k++)
+            prefetch_row(organism(&ga->population, ga->parents[k]), length);
         size_t better = fewer(ga->parents[child], ga->parents[child + 1]);
         size_t worse = more(ga->parents[child], ga->parents[child + 1]);
         double *first = children + child * length;

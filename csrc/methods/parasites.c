@@ -89,7 +89,7 @@ void parasites_rank_down(Parasites *self) {
         self->handicaps[rank] =
             score_failed(third->ranked[rank]) ? SCORE_FAILED : (Score){(double)rank + handicap, 0};
     }
-    score_sort(self->run->kernels, self->handicaps, self->size, third->order, third->spare_slots);
+    score_sort(self->run->kernels, self->handicaps, self->size, third->order, third->sorting);
     memcpy(self->handicaps, third->ranked, self->size * sizeof(Score));
     population_reorder(third, third->order);
     memcpy(self->true_scores, third->ranked, self->size * sizeof(Score));

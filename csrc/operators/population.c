@@ -9,6 +9,7 @@ void population_create(Population *population, Run *run, const Genome *genome, s
     keep_indices(run, population->slots, size, size);
     keep_rows(run, population->ranked, size, sizeof(Score), NULL);
     population->order = NEW(run, size_t, size);
+    population->sorting = NEW(run, SortItem, 2 * size);
     population->spare_slots = NEW(run, size_t, size);
     population->spare_scores = NEW(run, Score, size);
     for (size_t rank = 0; !run_failed(run) && rank < size; rank++)
@@ -22,7 +23,7 @@ void population_admit(Population *population, const double *genes, const Score *
     size_t *freed = population->spare_slots;
     Score *ranked = population->ranked;
     const Kernels *kernels = population->run->kernels;
-    score_sort(kernels, scores, count, order, freed);
+    score_sort(kernels, scores, count, order, population->sorting);
     memcpy(freed, slots + survivors, count * sizeof *freed);
     if (genes != population->genes)
         kernels->scatter(population->genes, freed, genes, count, length);
@@ -63,7 +64,7 @@ void population_reorder(Population *population, const size_t *order) {
 
 void population_sort(Population *population) {
     score_sort(population->run->kernels, population->ranked, population->size, population->order,
-               population->spare_slots);
+               population->sorting);
     population_reorder(population, population->order);
 }
 
@@ -72,7 +73,7 @@ const size_t *population_by_distance(Population *population, const double *genes
         population->spare_scores[rank] =
             (Score){genome_distance(population->genome, genes, organism(population, rank)), 0};
     score_sort(population->run->kernels, population->spare_scores, population->size,
-               population->order, population->spare_slots);
+               population->order, population->sorting);
     return population->order;
 }
 

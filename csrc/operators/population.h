@@ -13,6 +13,7 @@ typedef struct {
     Score *ranked;               /* by rank */
     size_t *order, *spare_slots; /* scratch */
     Score *spare_scores;
+    SortItem *sorting;
     int64_t *keys;
 } Population;
 

@@ -255,7 +255,7 @@ Cma *cma_create(Commons *commons, size_t largest_size, bool diagonal) {
     self->work = NEW(run, double, n);
     self->coefficients = new_reals(run, 2, rows + 1);
     self->order = NEW(run, size_t, rows);
-    self->scratch = NEW(run, size_t, rows);
+    self->scratch = NEW(run, SortItem, 2 * rows);
     keep_indices(run, &self->size, 1, rows + 1);
     keep_rows(run, self->normals, rows, n * sizeof(double), &self->size);
     keep_rows(run, self->steps, rows, n * sizeof(double), &self->size);

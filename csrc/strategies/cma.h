@@ -28,7 +28,8 @@ typedef struct {
     Score best;
     Score bests[CMA_MEMORY], medians[CMA_MEMORY]; /* of recent generations */
     double *work, *coefficients;
-    size_t *order, *scratch;
+    size_t *order;
+    SortItem *scratch;
 } Cma;
 
 size_t cma_standard_size(size_t n);

@@ -130,7 +130,7 @@ void driver_finish(Driver *self, size_t capacity) {
     self->method = (Method){.ask = ask, .tell = tell, .capacity = capacity};
     self->points = new_reals(run, capacity, run->box.n);
     self->order = NEW(run, size_t, capacity);
-    self->scratch = NEW(run, size_t, capacity);
+    self->scratch = NEW(run, SortItem, 2 * capacity);
     keep_indices(run, &self->asked, 1, capacity + 1);
     keep_rows(run, self->points, capacity, run->box.n * sizeof(double), &self->asked);
     KEEP(run, self->sampled);

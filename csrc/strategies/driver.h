@@ -19,7 +19,8 @@ typedef struct Driver {
     size_t asked, in_generation;
     double *points; /* the batch, in the unit cube */
     double *centre; /* of the better half of the first sample */
-    size_t *order, *scratch;
+    size_t *order;
+    SortItem *scratch;
 } Driver;
 
 /* Call driver_start, create the strategies, then call driver_finish with their largest batch. */

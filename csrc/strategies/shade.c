@@ -149,7 +149,7 @@ Shade *shade_create(Commons *commons, size_t largest_size) {
     self->scales = kept_reals(run, rows, 1);
     self->rates = kept_reals(run, rows, 1);
     self->order = NEW(run, size_t, rows);
-    self->scratch = NEW(run, size_t, rows);
+    self->scratch = NEW(run, SortItem, 2 * rows);
     keep_indices(run, &self->size, 1, rows + 1);
     keep_indices(run, &self->archived, 1, rows + 1);
     keep_indices(run, &self->slot, 1, SHADE_MEMORY);

@@ -16,7 +16,8 @@ typedef struct {
     Score *scores;
     double *scales, *rates; /* F and CR of each trial */
     double scale_memory[SHADE_MEMORY], rate_memory[SHADE_MEMORY];
-    size_t *order, *scratch;
+    size_t *order;
+    SortItem *scratch;
 } Shade;
 
 /* A population that can converge within the allowance. */

@@ -34,7 +34,8 @@ TEST(random_numbers_have_their_moments) {
 TEST(sorting_is_stable_and_follows_the_feasibility_rules) {
     Random random = seeded(2);
     Score scores[300];
-    size_t order[300], scratch[300];
+    size_t order[300];
+    SortItem scratch[2 * 300];
     for (size_t count = 1; count <= 300; count++) {
         for (size_t i = 0; i < count; i++) {
             double level = (double)random_below(&random, 41) - 20;
