@@ -5,7 +5,7 @@ void population_create(Population *population, Run *run, const Genome *genome, s
     population->genes = kept_reals(run, size, genome->genes.n);
     population->slots = NEW(run, size_t, 2 * size); /* the second halves hold children to merge */
     population->ranked = NEW(run, Score, 2 * size);
-    population->keys = NEW(run, int64_t, size + 2);
+    population->keys = NEW(run, int64_t, size + 3);
     keep_indices(run, population->slots, size, size);
     keep_rows(run, population->ranked, size, sizeof(Score), NULL);
     population->order = NEW(run, size_t, size);
@@ -27,20 +27,25 @@ void population_admit(Population *population, const double *genes, const Score *
     memcpy(freed, slots + survivors, count * sizeof *freed);
     if (genes != population->genes)
         kernels->scatter(population->genes, freed, genes, count, length);
-    /* Merge from the worst end, in place and without branches. Each list of keys follows one that
-     * is lower than any, which ends it. A child goes behind a survivor that is its equal. */
-    int64_t *old_keys = population->keys, *new_keys = old_keys + survivors + 1;
+    /* Merge from the worst end, in place and without branches, reading each key a step before it is
+     * needed. Each list of keys follows one that is lower than any, which ends it. A child goes
+     * behind a survivor that is its equal. */
+    size_t size = population->size;
+    int64_t *old_keys = population->keys + 1, *new_keys = old_keys + survivors + 1;
     old_keys[0] = new_keys[0] = INT64_MIN;
-    for (size_t i = 0, size = population->size; i < count; i++) {
+    for (size_t i = 0; i < count; i++) {
         size_t child = order[i];
         ranked[size + i] = scores[child];
         slots[size + i] = freed[child];
     }
     kernels->keys(ranked, survivors, old_keys + 1);
-    kernels->keys(ranked + population->size, count, new_keys + 1);
-    for (size_t offset = population->size - 1; count;) {
-        size_t survivor = new_keys[count] < old_keys[survivors];
-        size_t mask = 0 - survivor, from = ((survivors - 1) & mask) | ((offset + count) & ~mask);
+    kernels->keys(ranked + size, count, new_keys + 1);
+    for (int64_t old_key = old_keys[survivors], new_key = new_keys[count]; count;) {
+        int64_t next_old = (old_keys - 1)[survivors], next_new = new_keys[count - 1];
+        size_t survivor = new_key < old_key, mask = 0 - survivor;
+        size_t from = ((survivors & mask) | ((size + count) & ~mask)) - 1;
+        old_key ^= (old_key ^ next_old) & (int64_t)mask;
+        new_key = next_new ^ ((new_key ^ next_new) & (int64_t)mask);
         ranked[survivors + count - 1] = ranked[from];
         slots[survivors + count - 1] = slots[from];
         survivors -= survivor;
