@@ -21,6 +21,8 @@ demo: $(VENV)/installed
 
 test: lint c-test python-test
 
+# cython-lint starts pycodestyle by name.
+lint: export PATH := $(BIN):$(PATH)
 lint: $(VENV)/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -48,6 +49,10 @@ def best_as_dict(study: "Study") -> dict[str, Any]:
     }
 
 
+def feasible_values(study: "Study") -> list[float]:
+    return sorted(result.fun for result in study if result.feasible)
+
+
 def describe_effort(study: "Study") -> list[str]:
     best, totals = study.best, best_as_dict(study)
     lines = [
@@ -56,11 +61,10 @@ def describe_effort(study: "Study") -> list[str]:
     if study.settings["runs"] > 1:
         runs = f"{len(study)}" if study.finished else f"{len(study)} begun"
         lines[0] = f"Run {best.run} of {runs}: {lines[0]}"
-        finals = sorted(result.fun for result in study if result.feasible)
-        if finals:
-            median = (finals[len(finals) // 2] + finals[(len(finals) - 1) // 2]) / 2
+        if finals := feasible_values(study):
+            which = "All runs" if len(finals) == len(study) else count(len(finals), "feasible run")
             lines.append(
-                f"All runs: from {finals[0]:.7g} to {finals[-1]:.7g}, median {median:.7g}; "
+                f"{which}: from {finals[0]:.7g} to {finals[-1]:.7g}, median {median(finals):.7g}; "
                 f"{count(totals['total_nfev'], 'evaluation')}."
             )
     if totals["total_failures"]:

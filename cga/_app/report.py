@@ -36,18 +36,21 @@ def _comparison_picture(studies: list[Study]) -> list[str]:
     return [html.picture(figure, "Convergence and final values of each run file")]
 
 
+def _summary(study: Study) -> dict[str, object]:
+    finals = output.feasible_values(study)
+    return {
+        "run file": study.name,
+        "method": study.best.method,
+        "runs": len(study),
+        "feasible": len(finals),
+        "best": study.best.fun if finals else "none",
+        "median": statistics.median(finals) if finals else "none",
+        "evaluations a run": round(statistics.median(result.nfev for result in study)),
+    }
+
+
 def _comparison(studies: list[Study]) -> list[str]:
-    rows = [
-        {
-            "run file": study.name,
-            "method": study.best.method,
-            "runs": len(study),
-            "best": study.best.fun,
-            "median": sorted(study, key=lambda result: result._rank())[len(study) // 2].fun,
-            "evaluations a run": round(statistics.median(result.nfev for result in study)),
-        }
-        for study in studies
-    ]
+    rows = [_summary(study) for study in studies]
     parts = [html.element("h2", "Comparison"), html.table(Table("Summary", list(rows[0]), rows))]
     parts += _optional(lambda: _comparison_picture(studies))
     for first, second in combinations(studies, 2):

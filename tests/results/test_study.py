@@ -85,3 +85,20 @@ def test_names_stay_text_in_pages_and_csv():
     ]
     assert list(command_json("read", "o2", "best")["variables"]) == names
     assert "overwrite" in command("report", "o2", "-o", "o2", status=2).stderr
+
+
+def test_the_report_sums_up_the_feasible_runs_alone():
+    def study(output, limit):
+        options = {"constraints": lambda x: x[0] - limit, "max_evals": 1, "seed": 1}
+        runs = cga.study(sum, [(0, 1)], "random", runs=8, output=output, **options)
+        return sorted(result.fun for result in runs if result.fun <= limit)
+
+    every, some, none = study("every", 2), study("some", 0.5), study("none", -1)
+    assert len(every) == 8 and 1 < len(some) < 8 and not none
+    command("report", "every", "some", "none", "-o", "page.html")
+    page = Path("page.html").read_text()
+    rows = [re.findall("<td.*?>(.*?)</td>", row) for row in page.split("<tr>")[2:5]]
+    assert float(rows[0][5]) == pytest.approx((every[3] + every[4]) / 2)
+    assert [float(cell) for cell in rows[1][3:5]] == pytest.approx([len(some), some[0]])
+    assert rows[2][3:6] == ["0", "none", "none"]
+    assert f"{len(some)} feasible runs: from {some[0]:.7g} to {some[-1]:.7g}" in page
