@@ -5,8 +5,11 @@ the checks see exactly the same model.
 """
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 import numpy as np
@@ -17,12 +20,22 @@ from cga.antenna._geometry import Patch
 from cga.antenna._model import Model, Plain
 from cga.errors import InputError
 
+_OLDEST_PYNEC = (2, 4, 1)  # the impedances of 2.2.5 can be a third off near a real ground
 
+
+@cache
 def require_pynec() -> Any:
     try:
         import PyNEC
+
+        installed = metadata.version("PyNEC")
     except ImportError:
         raise InputError("solving a deck needs PyNEC; install it with: pip install PyNEC") from None
+    if tuple(map(int, re.findall(r"\d+", installed))) < _OLDEST_PYNEC:
+        raise InputError(
+            f"PyNEC {installed} is too old, and may be wrong for wires near the ground; upgrade "
+            "it with: pip install --upgrade PyNEC"
+        )
     return PyNEC
 
 

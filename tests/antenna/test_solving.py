@@ -278,3 +278,10 @@ def test_the_amplitudes_example_finds_dolph_chebyshev():
         assert np.divide(result["x"], max(result["x"])) == pytest.approx(
             chebwin(20, 33.23)[10:], abs=0.01
         )
+
+
+def test_an_old_pynec_is_refused(monkeypatch):
+    Path("PyNEC-2.2.5.dist-info").mkdir()
+    write("PyNEC-2.2.5.dist-info/METADATA", "Metadata-Version: 2.1\nName: PyNEC\nVersion: 2.2.5\n")
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    assert "PyNEC 2.2.5 is too old" in command("nec", YAGI, "--evaluate", status=2).stderr
