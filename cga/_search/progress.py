@@ -1,5 +1,6 @@
 """A progress bar on a terminal, and elsewhere a line now and then."""
 
+import math
 import os
 import sys
 import time
@@ -38,7 +39,8 @@ class Progress:
     def show(self, runs_done: float, evaluations: int, best: float) -> None:
         self._shown_at = time.monotonic()
         run = f"run {min(int(runs_done) + 1, self._runs)}/{self._runs}, " * (self._runs > 1)
-        text = f"{run}{evaluations:,} evaluations, best {best:.7g}"
+        found = "no value yet" if math.isnan(best) else f"best {best:.7g}"
+        text = f"{run}{evaluations:,} evaluations, {found}"
         if self._bar:
             self._bar.update(
                 self._task, completed=runs_done / self._runs, description=text, refresh=True
