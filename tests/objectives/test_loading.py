@@ -6,6 +6,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -284,19 +285,9 @@ def test_one_function_in_four_languages_gives_one_optimum():
             "fx = sum(x)\nend"
         ),
     )
-    command(
-        "-m",
-        "numpy.f2py",
-        "-c",
-        FORTRAN / "f1_valley.f",
-        more,
-        shaped,
-        "-m",
-        "legacy",
-        "--backend",
-        "meson",
-        program=sys.executable,
-    )
+    backend = ["--backend", "meson"] if np.lib.NumpyVersion(np.__version__) >= "1.26.0" else []
+    f2py = ["-m", "numpy.f2py", "-m", "legacy", *backend]
+    command(*f2py, "-c", FORTRAN / "f1_valley.f", more, shaped, program=sys.executable)
     library = next(Path().glob("legacy*.so"))
     sys.path.append(str(Path.cwd()))
     import legacy
