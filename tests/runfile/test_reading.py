@@ -76,9 +76,10 @@ os._exit(0)"""
 def test_reading_in_a_read_only_folder():
     best = make().best.fun
     os.chmod("o1", 0o444), os.chmod(".", 0o555)
+    # Root may write anywhere, so it becomes nobody, who can then import nothing more.
     script = (
-        "import cga, os; read = cga.read; os.getuid() or os.chroot('.') or os.setuid(65534); "
-        "print(read().best.fun)"
+        "import cga, os, urllib.parse; read = cga.read; "
+        "os.getuid() or os.chroot('.') or os.setuid(65534); print(read().best.fun)"
     )
     assert float(command("-c", script, program=sys.executable).stdout) == best
 
