@@ -11,7 +11,7 @@ CORE_FLAGS := -std=c11 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 BUILD ?= build
 
-.PHONY: demo test lint c-test python-test system-packages library bench clean
+.PHONY: demo test lint c-test python-test library bench clean
 
 demo: $(VENV)/installed
 	@mkdir -p build
@@ -21,7 +21,7 @@ demo: $(VENV)/installed
 
 # The C tests need no Python, so they run while the package builds.
 test:
-	@$(MAKE) --no-print-directory -j2 c-test $(VENV)/test-tools system-packages
+	@$(MAKE) --no-print-directory -j2 c-test $(VENV)/test-tools
 	@$(MAKE) --no-print-directory lint python-test
 
 # cython-lint starts pycodestyle by name.
@@ -42,12 +42,10 @@ c-test:
 	@$(CC) $(CORE_FLAGS) -O1 -g $(SANITIZE) $(CORE) $(C_TESTS) -Wl,--wrap=calloc -lm -o $(BUILD)/c-tests
 	$(EMULATOR) $(BUILD)/c-tests
 
-python-test: $(VENV)/test-tools $(VENV)/installed system-packages
-	$(BIN)/pytest -n 2
-
-system-packages:
+python-test: $(VENV)/test-tools $(VENV)/installed
 	@tools/system-package gfortran || true
 	@tools/system-package nec2c || true
+	$(BIN)/pytest -n 2
 
 library: $(BUILD)/libcga.a
 
