@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from cga._expressions.parsing import NAME, NUMBER, UNITS, WORD_OPERATORS, ExpressionError
+from cga._expressions.scalars import Expression, parse
 from cga.antenna._errors import DeckError, located
-from cga.antenna._expressions import NAME, NUMBER, UNITS, WORD_OPERATORS, Expression, parse
 
 MOST_CARDS = 100_000
 LONGEST_LINE = 10_000
@@ -135,7 +136,7 @@ def _joined(words: list[str], whole: int, symbols: set[str]) -> list[str]:
 def _is_one_expression(cell: str) -> bool:
     try:
         parse(cell)
-    except DeckError:
+    except ExpressionError:
         return False
     return not all(map(_PLAIN_NUMBER.fullmatch, cell.split()))
 

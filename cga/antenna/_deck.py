@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from cga import _processes
+from cga._expressions.parsing import NUMBER, UNITS
+from cga._expressions.scalars import Symbols
 from cga._text import LINE_END, MEGABYTE, Text, read_text
 from cga._values import as_array, describe, positive_number, real_number, unknown_name
 from cga.antenna._cards import Definition, parse_lines
 from cga.antenna._checks import check_geometry, check_segments
 from cga.antenna._errors import DeckError, located
-from cga.antenna._expressions import NUMBER, UNITS, Symbols
 from cga.antenna._goals import band_frequencies
 from cga.antenna._model import Model, build_model
 from cga.antenna._plain_deck import plain_deck

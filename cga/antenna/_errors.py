@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from cga._expressions.parsing import ExpressionError
 from cga.errors import InputError
 
 
@@ -13,5 +14,5 @@ def located(place: str) -> Iterator[None]:
     """Puts the place, such as a line, before the message of any error inside."""
     try:
         yield
-    except DeckError as error:
+    except (DeckError, ExpressionError) as error:
         raise DeckError(f"{place}: {error}") from None

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from cga._expressions.parsing import CONSTANTS, unknown
+from cga._expressions.scalars import Expression, Symbols, parse
 from cga._values import describe, parse_number
 from cga.antenna._errors import DeckError, located
-from cga.antenna._expressions import CONSTANTS, Expression, Symbols, parse, unknown
 from cga.antenna._model import MOST_FREQUENCIES
 from cga.antenna._solution import Point, Solution
 from cga.errors import InputError

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cga._expressions.scalars import Symbols
 from cga.antenna._cards import GEOMETRY, Card, Definition, Parsed, integer_fields
 from cga.antenna._errors import DeckError, located
-from cga.antenna._expressions import Symbols
 from cga.antenna._geometry import Geometry
 
 LIGHT = 299.8  # metres times MHz, as NEC has it

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cga import _core
+from cga._expressions.scalars import Symbols, parse
 from cga._objectives import cache
 from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.fingerprint import fingerprint_of
@@ -16,7 +17,6 @@ from cga._values import Array, as_value, describe, real_number
 from cga.antenna._checks import check_geometry, check_segments
 from cga.antenna._deck import Deck, direction_from
 from cga.antenna._errors import DeckError, located
-from cga.antenna._expressions import Symbols, parse
 from cga.antenna._goals import Criterion, band_frequencies, parse_criterion
 from cga.antenna._model import build_model
 from cga.antenna._solution import Direction, Solution

@@ -1,5 +1,4 @@
 import math
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,6 @@ from support import every_encoding, write
 
 import cga
 from cga.antenna import Deck, DeckError
-from cga.antenna._expressions import Symbols, parse
 
 DIPOLE = """CM Dipôle
 CE
@@ -30,63 +28,6 @@ def cards(text):
         for line in Deck(write("a.nec", text)).expand().splitlines()
         if not line.startswith("C")
     ]
-
-
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [
-        ("2+3*4^2/8-1", 7),
-        ("-2^2", -4),
-        ("2^-1*4", 2),
-        ("2^3^2", 64),
-        ("SIN(30)+cos(60)+tan(45)", 2),
-        ("atn(1)", 45),
-        ("sqr(16)+log(exp(2))+log10(1000)", 9),
-        ("int(-1.5)*10+fix(-1.5)+sgn(-3)*abs(-100)", -121),
-        ("mod(7,4)+10*(7 mod 5)", 23),
-        ("(1<2)+(2<=1)+(1<>2 and not 0)+(1 xor 1)+(0 or 3=3)", -3),
-        (".5mm+85 ft+42*ft", 0.0005 + 127 * 0.3048),
-        ("60ft/in", 720),
-        ("620 pF*2/1uh", 1.24e-3),
-        ("#12*2000", 2.0525),
-        ("#0000*2/in", 0.46),
-        ("1.5D2*pi", 150 * math.pi),
-    ],
-)
-def test_expressions(text, value):
-    assert parse(text)(Symbols()) == pytest.approx(value, rel=2e-5)
-
-
-@given(
-    st.recursive(
-        st.integers(1, 9).map(lambda n: (str(n), n)),
-        lambda inner: st.tuples(inner, inner).flatmap(
-            lambda p: st.sampled_from(
-                [
-                    (f"({p[0][0]}+{p[1][0]})", p[0][1] + p[1][1]),
-                    (f"{p[0][0]}*{p[1][0]}", p[0][1] * p[1][1]),
-                    (f"({p[0][0]} - {p[1][0]})", p[0][1] - p[1][1]),
-                ]
-            )
-        ),
-        max_leaves=12,
-    )
-)
-def test_arithmetic_agrees_with_python(pair):
-    assert parse(pair[0])(Symbols()) == pair[1]
-
-
-@given(
-    st.lists(
-        st.sampled_from(
-            [*"()+-*/^,<=#.e190 ", "mod", "not ", "ft", "sqr(", "log(", "max(", "pi", "1e308"]
-        ),
-        max_size=25,
-    ).map("".join)
-)
-def test_any_expression_is_finite_or_refused(text):
-    with suppress(DeckError):
-        assert math.isfinite(parse(text)(Symbols()))
 
 
 @pytest.mark.parametrize(

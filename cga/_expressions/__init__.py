@@ -1,0 +1,1 @@
+"""One language of expressions, for the symbols of decks and for goals and limits."""
