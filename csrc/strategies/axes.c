@@ -1,10 +1,21 @@
 #include "strategies/axes.h"
 
-#define AIM 1e-4               /* below the best sample, as a share of a typical change */
-#define STEP_EVERY 4           /* samples, even where a parabola promises more */
-#define SEPARABLE_PATIENCE 100 /* samples of each axis without a gain */
-#define PATIENCE 15            /* the same, where the effects do not add up */
-#define MOST_CLASHES 3         /* rounds whose gains did not combine */
+/* Tuned. */
+#define AIM 1e-4                /* below the best sample, as a share of a typical change */
+#define STEP_EVERY 4            /* samples, even where a parabola promises more */
+#define SEPARABLE_PATIENCE 100  /* samples of each axis without a gain */
+#define PATIENCE 15             /* the same, where the effects do not add up */
+#define MOST_CLASHES 3          /* rounds whose gains did not combine */
+#define ADDITIVE_TOLERANCE 1e-6 /* of the sum of the effects */
+#define LEAST_PROMISE 1e-14     /* of a typical change, for a parabola */
+#define LEAST_GAIN 1e-10        /* likewise, for a round */
+#define LEAST_GAP 1e-11         /* between samples */
+#define LEAST_SINGLE_GAP 1e-7   /* the same in single precision */
+enum { PROMISE_ROUNDING = 4, ADDITIVE_ROUNDING = 16 }; /* units of rounding that do not count */
+
+/* Limits on memory. */
+enum { LEAST_DEPTH = 8, MOST_DEPTH = 400, MOST_SAMPLES = 200000 };
+enum { MOST_WIDTH = 100, MOST_BATCH_NUMBERS = 1000000 };
 
 enum { PROBE, TEST, JOIN, PHASES };
 
@@ -24,21 +35,24 @@ void axes_begin(Axes *self, const double *start, Score score) {
     copy_reals(self->base, start, self->commons->n);
     self->base_score = score;
     self->phase = PROBE;
-    self->round = self->quiet = self->clashes = 0;
+    self->round = 0;
+    self->quiet = 0;
+    self->clashes = 0;
     self->scale = 0;
     forget(self);
 }
 
 static bool is_new(const Axes *self, size_t axis, double at, double low, double high) {
-    double least = greater(self->commons->widths[axis] / 2, self->commons->single ? 1e-7 : 1e-11);
+    double least = greater(self->commons->widths[axis] / 2,
+                           self->commons->single ? LEAST_SINGLE_GAP : LEAST_GAP);
     return at - low > least && high - at > least;
 }
 
 /* The bottom of the parabola that promises most, if it promises more than rounding. */
 static double by_parabola(const Axes *self, size_t axis) {
     const Sample *s = samples_of(self, axis);
-    Sample best = {
-        NAN, -greater(4 * resolution_at(self->commons, self->base_score), 1e-14 * self->scale)};
+    double rounding = PROMISE_ROUNDING * resolution_at(self->commons, self->base_score);
+    Sample best = {NAN, -greater(rounding, LEAST_PROMISE * self->scale)};
     for (size_t k = 1; k + 1 < self->counts[axis]; k++) {
         if (s[k].value > s[k - 1].value || s[k].value > s[k + 1].value)
             continue;
@@ -64,8 +78,10 @@ static double by_difficulty(Axes *self, size_t axis) {
             sqrt(clamp(low.value, 0, 1e300) + aim) + sqrt(clamp(high.value, 0, 1e300) + aim);
         double difficulty = depth / (high.at - low.at);
         double at = step_centre(clamp((low.at + high.at) / 2, 0, 1), width);
-        if (difficulty < easiest && is_new(self, axis, at, low.at, high.at))
-            easiest = difficulty, chosen = at;
+        if (difficulty < easiest && is_new(self, axis, at, low.at, high.at)) {
+            easiest = difficulty;
+            chosen = at;
+        }
     }
     return chosen;
 }
@@ -74,7 +90,8 @@ static size_t ask_probes(Axes *self, double *points) {
     size_t n = self->commons->n;
     self->probe_count = 0;
     for (size_t tried = 0; tried < n && self->probe_count < self->width; tried++) {
-        size_t axis = self->next_axis = (self->next_axis + 1) % n;
+        self->next_axis = (self->next_axis + 1) % n;
+        size_t axis = self->next_axis;
         double at = self->counts[axis] % STEP_EVERY ? by_parabola(self, axis) : NAN;
         if (self->counts[axis] == 1 && !self->commons->widths[axis])
             at = random_uniform(&self->commons->run->random);
@@ -84,7 +101,8 @@ static size_t ask_probes(Axes *self, double *points) {
         double *point = points + self->probe_count * n;
         copy_reals(point, self->base, n);
         point[axis] = at;
-        self->probed[self->probe_count++] = axis;
+        self->probed[self->probe_count] = axis;
+        self->probe_count++;
     }
     return self->probe_count;
 }
@@ -106,8 +124,9 @@ static double relative(const Axes *self, Score score) {
 
 static void insert(Axes *self, size_t axis, Sample sample) {
     Sample *s = samples_of(self, axis);
-    size_t place = self->counts[axis] = fewer(self->counts[axis], self->depth - 1);
-    for (self->counts[axis]++; place && s[place - 1].at > sample.at; place--)
+    size_t place = fewer(self->counts[axis], self->depth - 1);
+    self->counts[axis] = place + 1;
+    for (; place && s[place - 1].at > sample.at; place--)
         s[place] = s[place - 1];
     s[place] = sample;
 }
@@ -130,9 +149,8 @@ static void move_along(Axes *self, size_t axis) {
 static bool end_round(Axes *self, Score score) {
     bool became_feasible = self->base_score.violation > 0 && score.violation == 0;
     double gain = gain_of(self->base_score, score);
-    self->quiet = gain > greater(1e-10 * self->scale, resolution_at(self->commons, score))
-                      ? 0
-                      : self->quiet + self->probe_count;
+    double trivial = greater(LEAST_GAIN * self->scale, resolution_at(self->commons, score));
+    self->quiet = gain > trivial ? 0 : self->quiet + self->probe_count;
     self->base_score = score;
     self->phase = PROBE;
     if (became_feasible)
@@ -168,14 +186,18 @@ static bool tell_probes(Axes *self, const Answers *answers) {
         size_t axis = self->probed[row];
         Sample sample = {answers->points[row * n + axis], relative(self, answers->scores[row])};
         insert(self, axis, sample);
-        if (sample.value < relative(self, self->single_score))
-            self->single_score = answers->scores[row], self->single_axis = axis;
+        if (sample.value < relative(self, self->single_score)) {
+            self->single_score = answers->scores[row];
+            self->single_axis = axis;
+        }
         self->joined[axis] = sample.at;
         self->expected += sample.value;
         if (fabs(sample.value) < INFINITY && sample.value != 0)
             size = size ? lesser(size, fabs(sample.value)) : fabs(sample.value);
     }
-    self->scale = self->round++ && self->scale ? self->scale : size;
+    if (!self->round || !self->scale)
+        self->scale = size;
+    self->round++;
     if (self->tested)
         return !self->probe_count || after_probes(self);
     self->tested = true;
@@ -189,7 +211,8 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     if (self->phase == PROBE)
         return tell_probes(self, answers);
     if (self->phase == TEST) { /* all the first probes at once: do their effects add up? */
-        double tolerance = 1e-6 * fabs(self->expected) + 16 * resolution_at(self->commons, score);
+        double tolerance = ADDITIVE_TOLERANCE * fabs(self->expected) +
+                           ADDITIVE_ROUNDING * resolution_at(self->commons, score);
         self->commons->separable = fabs(relative(self, score) - self->expected) < tolerance;
         return after_probes(self);
     }
@@ -211,8 +234,8 @@ Axes *axes_create(Commons *commons) {
     if (!self)
         return NULL;
     self->commons = commons;
-    self->depth = more(fewer(400, 200000 / n), 8);
-    self->width = fewer(n, more(fewer(100, 1000000 / n), 2));
+    self->depth = more(fewer(MOST_DEPTH, MOST_SAMPLES / n), LEAST_DEPTH);
+    self->width = fewer(n, more(fewer(MOST_WIDTH, MOST_BATCH_NUMBERS / n), 2));
     self->strategy = (Strategy){ask, tell, self->width};
     self->samples = run_allocate(run, n, self->depth * sizeof(Sample));
     keep_rows(run, self->samples, n, self->depth * sizeof(Sample), NULL);

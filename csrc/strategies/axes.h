@@ -1,6 +1,10 @@
 /* A global search along every axis at once. Each axis keeps its samples, and is sampled next where
  * a parabola promises a gain, or else where beating the best would take the least curvature: STEP
- * (Langerman, Seront and Bersini, 1994), interleaved as by Posik and Baudis (2015). */
+ * (Langerman, Seront and Bersini, 1994), interleaved as by Posik and Baudis (2015).
+ *
+ * A parabola through two neighbouring samples, a distance d apart and y1 and y2 above the aim, that
+ * just reaches the aim has the curvature ((sqrt(y1) + sqrt(y2)) / d)^2: the interval's difficulty.
+ */
 #ifndef CGA_AXES_H
 #define CGA_AXES_H
 

@@ -16,9 +16,11 @@ bool cholesky_row(const Kernels *kernels, double *factor, size_t stride, size_t 
 
 void cholesky_solve(const Kernels *kernels, const double *factor, size_t stride, size_t size,
                     double *vector) {
+    /* L y = b */
     for (size_t i = 0; i < size; i++)
         vector[i] =
             (vector[i] - kernels->dot(factor + i * stride, vector, i)) / factor[i * stride + i];
+    /* L' x = y */
     for (size_t i = size; i--;) {
         vector[i] /= factor[i * stride + i];
         kernels->add_scaled(vector, -vector[i], factor + i * stride, i);

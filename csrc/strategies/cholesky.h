@@ -1,3 +1,5 @@
+/* Cholesky's factorisation M = L L' of a symmetric positive definite matrix, a row at a time:
+ *   L_ij = (M_ij - sum_{k<j} L_ik L_jk) / L_jj,   L_ii = sqrt(M_ii - sum_{k<i} L_ik^2). */
 #ifndef CGA_CHOLESKY_H
 #define CGA_CHOLESKY_H
 

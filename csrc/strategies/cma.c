@@ -2,8 +2,20 @@
 
 #include "strategies/cholesky.h"
 
-#define HOPELESS_RANGE                                                                             \
-    0.05 /* of the gap to the best point: a run that varies less will not get there */
+/* When a run ends. These are tuned. */
+#define HOPELESS_RANGE 0.05 /* of the gap to the best point: a run that varies less is dropped */
+#define ADVANCING_SHARE 0.6 /* of recent medians must beat the older ones */
+#define LEAST_DEVIATION 1e-15
+#define DEVIATIONS_IN_A_STEP 20                 /* past this, a stepped variable has settled */
+#define ROUNDING_UNITS 4                        /* values that are this close are level */
+enum { LEAST_WINDOW = 5, LEAST_PATIENCE = 40 }; /* generations */
+enum { WINDOW_EVALUATIONS = 10, PATIENCE_EVALUATIONS = 60 }; /* more, for each variable */
+
+#define MOST_DEVIATION 0.5 /* the folded cube repeats, so a wider search learns nothing */
+#define MOST_LEARNING 0.99 /* c_1 + c_mu; below 1, so that C stays positive definite */
+#define STALE_CHANGE 0.5   /* C is factored again after it has changed by this over n */
+
+enum { LEAST_SIZE = 4, ROWS_AT_ONCE = 16 };
 
 /* The strategy samples an unbounded space, which is folded into the cube with round corners, so
  * that an optimum on a bound is an ordinary minimum (as in Hansen's own implementation). */
@@ -26,49 +38,73 @@ static double unfold(double u) {
     return u < 0.5 ? t : 1 - t;
 }
 
+/* Equation 48. */
 size_t cma_standard_size(size_t n) {
     return 4 + (size_t)(3 * exact_log((double)n));
 }
 
-static void set_rates(Cma *self) {
+/* Equations 54 to 58. c_sigma's denominator has pycma's 3, where the tutorial has 5. */
+static CmaRates rates_for(double n, double mu_eff, bool diagonal) {
+    double speed = diagonal ? (n + 2) / 3 : 1; /* Ros and Hansen (2008) */
+    CmaRates r = {.mu_eff = mu_eff};
+    r.c_sigma = (mu_eff + 2) / (n + mu_eff + 3);
+    r.d_sigma = 1 + 2 * greater(sqrt((mu_eff - 1) / (n + 1)) - 1, 0) + r.c_sigma;
+    r.c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n);
+    r.c_1 = speed * 2 / ((n + 1.3) * (n + 1.3) + mu_eff);
+    r.c_mu = speed * 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) * (n + 2) + mu_eff);
+    r.c_mu = lesser(r.c_mu, MOST_LEARNING - r.c_1);
+    r.chi_n = sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
+    return r;
+}
+
+/* Equations 49 to 53: the positive weights sum to 1, and the negative ones to -alpha. */
+static void set_weights_and_rates(Cma *self) {
+    enum { POSITIVE, NEGATIVE };
     double n = (double)self->commons->n, *weights = self->weights;
-    double sums[2] = {0}, squares[2] = {0}; /* of the positive and the negative weights */
+    double sums[2] = {0}, squares[2] = {0};
     for (size_t i = 0; i < self->size; i++) {
         weights[i] = exact_log((double)(self->size + 1) / (double)(2 * i + 2));
-        sums[weights[i] < 0] += fabs(weights[i]);
-        squares[weights[i] < 0] += weights[i] * weights[i];
+        size_t sign = weights[i] < 0 ? NEGATIVE : POSITIVE;
+        sums[sign] += fabs(weights[i]);
+        squares[sign] += weights[i] * weights[i];
     }
-    CmaRates *r = &self->rates;
-    double mass = r->mass = sums[0] * sums[0] / squares[0];
-    double speed = self->diagonal ? (n + 2) / 3 : 1;
-    r->sigma_rate = (mass + 2) / (n + mass + 3);
-    r->damping = 1 + 2 * greater(sqrt((mass - 1) / (n + 1)) - 1, 0) + r->sigma_rate;
-    r->path_rate = (4 + mass / n) / (n + 4 + 2 * mass / n);
-    r->rank_one = speed * 2 / ((n + 1.3) * (n + 1.3) + mass);
-    r->rank_many = lesser(speed * 2 * (mass - 1.75 + 1 / mass) / ((n + 2) * (n + 2) + mass),
-                          0.99 - r->rank_one);
-    r->normal_length = sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
-    double negative =
-        lesser(1 + r->rank_one / r->rank_many, 1 + 2 * sums[1] * sums[1] / squares[1] / (mass + 2));
-    negative = lesser(negative, (1 - r->rank_one - r->rank_many) / (n * r->rank_many));
+    double mu_eff = sums[POSITIVE] * sums[POSITIVE] / squares[POSITIVE];
+    double negative_mu_eff = sums[NEGATIVE] * sums[NEGATIVE] / squares[NEGATIVE];
+    CmaRates r = rates_for(n, mu_eff, self->diagonal);
+    double alpha_mu = 1 + r.c_1 / r.c_mu;
+    double alpha_mu_eff = 1 + 2 * negative_mu_eff / (mu_eff + 2);
+    double alpha_definite = (1 - r.c_1 - r.c_mu) / (n * r.c_mu);
+    double alpha = lesser(lesser(alpha_mu, alpha_mu_eff), alpha_definite);
     for (size_t i = 0; i < self->size; i++)
-        weights[i] *= weights[i] < 0 ? negative / sums[1] : 1 / sums[0];
-    r->weight_sum = 1 - negative;
+        weights[i] *= weights[i] < 0 ? alpha / sums[NEGATIVE] : 1 / sums[POSITIVE];
+    r.weight_sum = 1 - alpha;
+    self->rates = r;
 }
 
 static double *variance(const Cma *self, size_t i) {
     return self->covariance + (self->diagonal ? i : i * self->commons->n + i);
 }
 
+static bool factorise_diagonal(Cma *self) {
+    for (size_t i = 0; i < self->commons->n; i++) {
+        self->factor[i] = sqrt(self->covariance[i]);
+        if (!(self->factor[i] > 0))
+            return false;
+    }
+    return true;
+}
+
+/* Returns false if rounding has left C indefinite. */
 static bool factorise(Cma *self) {
     size_t n = self->commons->n;
     self->factored_at = self->generation;
+    if (self->diagonal)
+        return factorise_diagonal(self);
     for (size_t i = 0; i < n; i++)
-        if (self->diagonal ? !((self->factor[i] = sqrt(self->covariance[i])) > 0)
-                           : !cholesky_row(self->commons->run->kernels, self->factor, n, i,
-                                           self->covariance + i * n))
+        if (!cholesky_row(self->commons->run->kernels, self->factor, n, i,
+                          self->covariance + i * n))
             return false;
-    for (size_t i = 0; !self->diagonal && i < n; i++)
+    for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < i; j++) {
             self->factor[j * n + i] = self->factor[i * n + j];
             self->factor[i * n + j] = 0;
@@ -77,8 +113,9 @@ static bool factorise(Cma *self) {
 }
 
 void cma_begin(Cma *self, const double *mean, double sigma, size_t size) {
-    self->size = fewer(more(size, 4), self->strategy.capacity);
-    self->generation = self->improved_at = 0;
+    self->size = fewer(more(size, LEAST_SIZE), self->strategy.capacity);
+    self->generation = 0;
+    self->improved_at = 0;
     self->sigma = sigma;
     self->best = SCORE_FAILED;
     size_t n = self->commons->n;
@@ -86,32 +123,36 @@ void cma_begin(Cma *self, const double *mean, double sigma, size_t size) {
     for (size_t i = 0; i < n; i++) {
         *variance(self, i) = 1;
         self->mean[i] = unfold(mean[i]);
-        self->sigma_path[i] = self->path[i] = 0;
+        self->sigma_path[i] = 0;
+        self->path[i] = 0;
     }
-    set_rates(self);
+    set_weights_and_rates(self);
     factorise(self);
+}
+
+/* Equations 39 and 40: y = A z, and x = m + sigma y. */
+static void sample(const Cma *self, const double *normal, double *step, double *point) {
+    const Kernels *kernels = self->commons->run->kernels;
+    size_t n = self->commons->n;
+    for (size_t i = 0; i < n; i++)
+        step[i] = self->diagonal ? self->factor[i] * normal[i] : 0;
+    for (size_t i = 0; !self->diagonal && i < n; i += ROWS_AT_ONCE)
+        kernels->add_rows(step + i, normal + i, self->factor + i * n + i,
+                          fewer(ROWS_AT_ONCE, n - i), n, n - i);
+    for (size_t i = 0; i < n; i++)
+        point[i] = fold(self->mean[i] + self->sigma * step[i]);
 }
 
 static size_t ask(Strategy *strategy, double *points) {
     Cma *self = (Cma *)strategy;
-    Run *run = self->commons->run;
     size_t n = self->commons->n;
-    random_normals(&run->random, self->normals, self->size * n);
-    for (size_t k = 0; k < self->size; k++) {
-        const double *normal = self->normals + k * n;
-        double *step = self->steps + k * n, *point = points + k * n;
-        for (size_t i = 0; i < n; i++)
-            step[i] = self->diagonal ? self->factor[i] * normal[i] : 0;
-        for (size_t i = 0; !self->diagonal && i < n; i += 16)
-            run->kernels->add_rows(step + i, normal + i, self->factor + i * n + i, fewer(16, n - i),
-                                   n, n - i);
-        for (size_t i = 0; i < n; i++)
-            point[i] = fold(self->mean[i] + self->sigma * step[i]);
-    }
+    random_normals(&self->commons->run->random, self->normals, self->size * n);
+    for (size_t k = 0; k < self->size; k++)
+        sample(self, self->normals + k * n, self->steps + k * n, points + k * n);
     return self->size;
 }
 
-/* The weighted sum of the better half's rows. */
+/* Equation 41: the weighted sum of the better half's rows. */
 static const double *recombined(Cma *self, const double *rows) {
     size_t n = self->commons->n;
     memset(self->work, 0, n * sizeof *self->work);
@@ -121,26 +162,28 @@ static const double *recombined(Cma *self, const double *rows) {
     return self->work;
 }
 
-static void update_path(double *path, const double *step, size_t n, double rate, double mass) {
-    double weight = sqrt(rate * (2 - rate) * mass);
+/* Equations 43 and 45. */
+static void update_path(double *path, const double *step, size_t n, double rate, double mu_eff) {
+    double weight = sqrt(rate * (2 - rate) * mu_eff);
     for (size_t i = 0; i < n; i++)
         path[i] = (1 - rate) * path[i] + weight * step[i];
 }
 
+/* Equations 46 and 47. `path_stalled` is h_sigma = 0, and |C^(-1/2) y| is |z|. */
 static void update_covariance(Cma *self, bool path_stalled) {
     const Kernels *kernels = self->commons->run->kernels;
     const CmaRates *r = &self->rates;
     size_t n = self->commons->n, rows = self->size + 1;
-    double kept = 1 - r->rank_one - r->rank_many * r->weight_sum +
-                  (path_stalled ? r->rank_one * r->path_rate * (2 - r->path_rate) : 0);
+    double decay =
+        1 - r->c_1 - r->c_mu * r->weight_sum + (path_stalled ? r->c_1 * r->c_c * (2 - r->c_c) : 0);
     double *weights = self->coefficients + rows;
     for (size_t rank = 0; rank < self->size; rank++) {
         const double *normal = self->normals + self->order[rank] * n;
-        double weight = r->rank_many * self->weights[rank];
+        double weight = r->c_mu * self->weights[rank];
         weights[self->order[rank]] =
             weight < 0 ? weight * (double)n / kernels->dot(normal, normal, n) : weight;
     }
-    weights[self->size] = r->rank_one; /* the path is one more row of steps */
+    weights[self->size] = r->c_1; /* the path is one more row of steps */
     copy_reals(self->steps + self->size * n, self->path, n);
     for (size_t i = 0; i < n; i++) {
         size_t first = self->diagonal ? i : 0;
@@ -148,24 +191,26 @@ static void update_covariance(Cma *self, bool path_stalled) {
         for (size_t k = 0; k < rows; k++)
             self->coefficients[k] = weights[k] * self->steps[k * n + i];
         for (size_t j = 0; j <= i - first; j++)
-            row[j] *= kept;
+            row[j] *= decay;
         kernels->add_rows(row, self->coefficients, self->steps + first, rows, n, i - first + 1);
     }
 }
 
+/* Equations 42 to 47. Sigma grows by at most a factor of e in a generation. */
 static void adapt(Cma *self) {
     const Kernels *kernels = self->commons->run->kernels;
     const CmaRates *r = &self->rates;
     size_t n = self->commons->n;
-    update_path(self->sigma_path, recombined(self, self->normals), n, r->sigma_rate, r->mass);
-    double length = sqrt(kernels->dot(self->sigma_path, self->sigma_path, n)) / r->normal_length;
-    double warm = sqrt(1 - exact_pow(1 - r->sigma_rate, 2 * (double)++self->generation));
-    bool path_stalled = length / warm > 1.4 + 2 / (double)(n + 1);
+    update_path(self->sigma_path, recombined(self, self->normals), n, r->c_sigma, r->mu_eff);
+    self->generation++;
+    double length = sqrt(kernels->dot(self->sigma_path, self->sigma_path, n)) / r->chi_n;
+    double expected = sqrt(1 - exact_pow(1 - r->c_sigma, 2 * (double)self->generation));
+    bool path_stalled = length / expected > 1.4 + 2 / (double)(n + 1); /* h_sigma = 0 */
     const double *step = recombined(self, self->steps);
     kernels->add_scaled(self->mean, self->sigma, step, n);
-    update_path(self->path, step, n, r->path_rate, path_stalled ? 0 : r->mass);
+    update_path(self->path, step, n, r->c_c, path_stalled ? 0 : r->mu_eff);
     update_covariance(self, path_stalled);
-    self->sigma *= exact_exp(lesser(r->sigma_rate / r->damping * (length - 1), 1));
+    self->sigma *= exact_exp(lesser(r->c_sigma / r->d_sigma * (length - 1), 1));
 }
 
 /* The range of the last generations' best scores, and of this generation's better half. */
@@ -185,27 +230,31 @@ static bool is_advancing(const Cma *self, size_t window) {
     for (size_t back = 1; back <= half; back++)
         wins += score_better(self->medians[(self->generation - back) % CMA_MEMORY],
                              self->medians[(self->generation - back - half) % CMA_MEMORY]);
-    return (double)wins > 0.6 * (double)half;
+    return (double)wins > ADVANCING_SHARE * (double)half;
 }
 
-static bool is_over(Cma *self) {
-    const Commons *commons = self->commons;
-    size_t n = commons->n, window = fewer(5 + 10 * n / self->size, CMA_MEMORY);
-    size_t patience = fewer(40 + 60 * n / self->size, CMA_MEMORY);
+/* The largest standard deviation of a variable that has not settled on one step. */
+static double widest_deviation(const Cma *self) {
     double widest = 0;
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < self->commons->n; i++) {
         double deviation = self->sigma * sqrt(*variance(self, i));
-        widest = greater(widest, deviation < commons->widths[i] / 20 ? 0 : deviation);
+        bool has_settled = deviation < self->commons->widths[i] / DEVIATIONS_IN_A_STEP;
+        widest = greater(widest, has_settled ? 0 : deviation);
     }
-    if (widest > 0.5) /* the folded cube repeats, so a wider search learns nothing */
-        self->sigma *= 0.5 / widest;
-    if (!(widest > 1e-15))
-        return true;
+    return widest;
+}
+
+/* TolFun and Stagnation of Hansen's appendix B.3, over shorter spans of generations. */
+static bool has_stalled(const Cma *self) {
+    const Commons *commons = self->commons;
+    size_t n = commons->n;
+    size_t window = fewer(LEAST_WINDOW + WINDOW_EVALUATIONS * n / self->size, CMA_MEMORY);
+    size_t patience = fewer(LEAST_PATIENCE + PATIENCE_EVALUATIONS * n / self->size, CMA_MEMORY);
     if (self->generation < window)
         return false;
     double range = recent_range(self, window), gap = gain_of(self->best, commons->best_score);
     bool comparable = (self->best.violation > 0) == (commons->best_score.violation > 0);
-    if (!(range > 4 * resolution_at(commons, self->best)) ||
+    if (!(range > ROUNDING_UNITS * resolution_at(commons, self->best)) ||
         (comparable && range < HOPELESS_RANGE * gap))
         return true;
     return self->generation >= self->improved_at + patience / 2 && self->generation >= patience &&
@@ -219,18 +268,25 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     Score best = answers->scores[self->order[0]];
     self->bests[self->generation % CMA_MEMORY] = best;
     self->medians[self->generation % CMA_MEMORY] = answers->scores[self->order[self->size / 2]];
-    if (score_better(best, self->best))
-        self->best = best, self->improved_at = self->generation;
+    if (score_better(best, self->best)) {
+        self->best = best;
+        self->improved_at = self->generation;
+    }
     adapt(self);
-    double n = (double)self->commons->n, change = self->rates.rank_one + self->rates.rank_many;
-    bool is_stale = (double)(self->generation - self->factored_at) * change * n > 0.5;
-    return ((self->diagonal || is_stale) && !factorise(self)) || is_over(self);
+    double n = (double)self->commons->n, change = self->rates.c_1 + self->rates.c_mu;
+    bool is_stale = (double)(self->generation - self->factored_at) * change * n > STALE_CHANGE;
+    if ((self->diagonal || is_stale) && !factorise(self))
+        return true;
+    double widest = widest_deviation(self);
+    if (widest > MOST_DEVIATION)
+        self->sigma *= MOST_DEVIATION / widest;
+    return !(widest > LEAST_DEVIATION) || has_stalled(self);
 }
 
 static bool restored(void *address) {
     Cma *self = address;
-    self->size = more(self->size, 4);
-    set_rates(self);
+    self->size = more(self->size, LEAST_SIZE);
+    set_weights_and_rates(self);
     return true;
 }
 
@@ -243,7 +299,7 @@ Cma *cma_create(Commons *commons, size_t largest_size, bool diagonal) {
     self->strategy = (Strategy){ask, tell, rows};
     self->commons = commons;
     self->diagonal = diagonal;
-    self->size = 4;
+    self->size = LEAST_SIZE;
     self->mean = kept_reals(run, 1, n);
     self->sigma_path = kept_reals(run, 1, n);
     self->path = kept_reals(run, 1, n);

@@ -1,6 +1,10 @@
 /* CMA-ES with negative weights (Hansen, 2016), a Cholesky factor in place of the eigenvectors
  * (Krause, Arbones and Igel, 2016), and a diagonal form for many variables (Ros and Hansen, 2008).
- */
+ * It samples x = m + sigma y, with y = A z, C = A A' and z standard normal, and moves m, sigma and
+ * C towards the better samples. Equation numbers are those of Hansen's appendix A.
+ *
+ *   lambda  size       m  mean         p_sigma  sigma_path     z_k  normals
+ *   w_i     weights    C  covariance   p_c      path           y_k  steps     A'  factor */
 #ifndef CGA_CMA_H
 #define CGA_CMA_H
 
@@ -9,15 +13,19 @@
 enum { CMA_MEMORY = 256 };
 
 typedef struct {
-    double mass; /* mu_eff */
-    double sigma_rate, damping, path_rate, rank_one, rank_many, weight_sum, normal_length;
+    double mu_eff;           /* the variance-effective selection mass */
+    double c_sigma, d_sigma; /* the learning rate and damping of the step size */
+    double c_c;              /* the learning rate of the path p_c */
+    double c_1, c_mu;        /* those of the rank-one and rank-mu updates */
+    double weight_sum;       /* the negative weights included */
+    double chi_n;            /* the expected length of z */
 } CmaRates;
 
 typedef struct {
     Strategy strategy;
     Commons *commons;
     bool diagonal;
-    size_t size; /* lambda */
+    size_t size;
     size_t generation, factored_at, improved_at;
     CmaRates rates;
     double sigma;

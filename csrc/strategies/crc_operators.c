@@ -2,7 +2,10 @@
 
 #include "strategies/driver.h"
 
-enum { POPULATION = 16, PATIENCE = 10 };
+/* Tuned. */
+enum { POPULATION = 16 };
+enum { PATIENCE = 10 }; /* generations without a gain that end an episode */
+#define MUTATIONS_A_CHILD 0.5
 
 static size_t ask(Strategy *strategy, double *points) {
     CrcOperators *self = (CrcOperators *)strategy;
@@ -36,7 +39,7 @@ static cga_status configure(Run *run) {
     cga_spec_set(spec, "population", POPULATION, NULL);
     cga_spec_set(spec_setting(spec, "crossover")->part, "probability", 1, NULL);
     return cga_spec_set(spec_setting(spec, "mutation")->part, "probability",
-                        0.5 / (double)run->box.n, NULL);
+                        MUTATIONS_A_CHILD / (double)run->box.n, NULL);
 }
 
 CrcOperators *crc_operators_create(Commons *commons) {

@@ -10,10 +10,11 @@ typedef struct {
     Commons *commons;
     Ga ga;
     double *points; /* the batch, in the box */
-    size_t quiet;
+    size_t quiet;   /* generations since the last gain */
 } CrcOperators;
 
 CrcOperators *crc_operators_create(Commons *commons);
+/* The point replaces the worst organism, if it is better. */
 void crc_operators_offer(CrcOperators *self, const double *point, Score score);
 
 #endif

@@ -2,11 +2,36 @@
 
 #define CENTRAL_STEP 10 /* times the square root of noise over curvature */
 #define FORWARD_STEP 2  /* likewise */
+#define LONGEST_STEP 0.25
+/* The shortest steps, in the unit cube. */
+#define LEAST_STEP 1e-12
+#define LEAST_CONSTRAINED_STEP 1e-8
+#define LEAST_CONSTRAINED_SINGLE_STEP 1e-4
+
+/* The spacing of the points that measure noise grows until their values differ. */
+#define FIRST_SPACING 1e-10
+#define FIRST_SINGLE_SPACING 1e-6
+#define SPACING_GROWTH 100
+#define WIDE_SPACING 5e-3            /* it grows no further */
+#define THIRD_DIFFERENCE_VARIANCE 20 /* over the noise's: 1 + 9 + 9 + 1 */
+
+void site_create(Site *site, Run *run) {
+    site->point = kept_reals(run, 1, run->box.n);
+    site->constraints = kept_reals(run, 1, run->constraints);
+    KEEP(run, site->score);
+}
+
+void site_set(Site *site, const Run *run, const double *point, const double *constraints,
+              Score score) {
+    copy_reals(site->point, point, run->box.n);
+    copy_reals(site->constraints, constraints, run->constraints);
+    site->score = score;
+}
 
 void gradient_create(Gradient *self, Commons *commons) {
     Run *run = commons->run;
     size_t count = commons->n - commons->stepped;
-    *self = (Gradient){.commons = commons, .count = count, .spacing = 1e-10};
+    *self = (Gradient){.commons = commons, .count = count, .spacing = FIRST_SPACING};
     self->free = NEW(run, size_t, count);
     self->values = kept_reals(run, 1, count);
     self->normals = kept_reals(run, run->constraints, count);
@@ -14,9 +39,12 @@ void gradient_create(Gradient *self, Commons *commons) {
     KEEP(run, self->noise);
     KEEP(run, self->spacing);
     KEEP(run, self->curvature);
-    for (size_t i = 0, next = 0; !run_failed(run) && i < commons->n; i++)
-        if (!commons->widths[i])
-            self->free[next++] = i;
+    size_t next = 0;
+    for (size_t i = 0; !run_failed(run) && i < commons->n; i++)
+        if (!commons->widths[i]) {
+            self->free[next] = i;
+            next++;
+        }
 }
 
 double representable(const Commons *commons, size_t i, double u) {
@@ -36,8 +64,10 @@ static double step_for(const Gradient *self, const Site *site, size_t i) {
     double step = self->central ? CENTRAL_STEP * sqrt(ratio) : FORWARD_STEP * sqrt(ratio);
     double least = fabs(x) / range * (self->commons->single ? 0x1p-23 : 0x1p-48);
     /* Constraints have noise of their own, which the objective's value says nothing of. */
-    double floor = self->commons->run->constraints ? (self->commons->single ? 1e-4 : 1e-8) : 1e-12;
-    return clamp(step, lesser(greater(least, floor), 0.25), 0.25);
+    double constrained =
+        self->commons->single ? LEAST_CONSTRAINED_SINGLE_STEP : LEAST_CONSTRAINED_STEP;
+    least = greater(least, self->commons->run->constraints ? constrained : LEAST_STEP);
+    return clamp(step, lesser(least, LONGEST_STEP), LONGEST_STEP);
 }
 
 size_t gradient_ask(Gradient *self, const Site *site, double *points) {
@@ -47,9 +77,10 @@ size_t gradient_ask(Gradient *self, const Site *site, double *points) {
         double u = site->point[i], step = step_for(self, site, i);
         step = u + step <= 1 ? step : -step;
         double offsets[] = {step, u - step >= 0 && u - step <= 1 ? -step : 2 * step};
-        for (size_t side = 0; side < sides; side++, points += n) {
-            copy_reals(points, site->point, n);
-            points[i] = representable(self->commons, i, u + offsets[side]);
+        for (size_t side = 0; side < sides; side++) {
+            double *point = points + (k * sides + side) * n;
+            copy_reals(point, site->point, n);
+            point[i] = representable(self->commons, i, u + offsets[side]);
         }
     }
     return self->count * sides;
@@ -57,7 +88,13 @@ size_t gradient_ask(Gradient *self, const Site *site, double *points) {
 
 /* The slope at 0 of the parabola through changes a at p and b at q, or of the line through one. */
 static double slope_of(double p, double a, double q, double b) {
-    double slope = p && q && p != q ? (a * q / p - b * p / q) / (q - p) : p ? a / p : q ? b / q : 0;
+    double slope = 0;
+    if (p && q && p != q)
+        slope = (a * q / p - b * p / q) / (q - p);
+    else if (p)
+        slope = a / p;
+    else if (q)
+        slope = b / q;
     return fabs(slope) < INFINITY ? slope : 0;
 }
 
@@ -86,7 +123,7 @@ bool gradient_tell(Gradient *self, const Site *site, const Answers *answers) {
 /* The site again, then points in a row that leads into the cube. */
 size_t noise_ask(Gradient *self, const Site *site, double *points) {
     size_t n = self->commons->n;
-    self->spacing = greater(self->spacing, self->commons->single ? 1e-6 : 0);
+    self->spacing = greater(self->spacing, self->commons->single ? FIRST_SINGLE_SPACING : 0);
     for (size_t row = 0; row < NOISE_POINTS; row++)
         copy_reals(points + row * n, site->point, n);
     for (size_t k = 0; k < self->count; k++) {
@@ -98,7 +135,7 @@ size_t noise_ask(Gradient *self, const Site *site, double *points) {
     return NOISE_POINTS;
 }
 
-/* Third differences remove a smooth function's trend, and have 20 times the noise's variance. */
+/* Third differences remove a smooth function's trend, and leave its noise. */
 bool noise_tell(Gradient *self, const Site *site, const Answers *answers) {
     const Score *scores = answers->scores;
     double sum = 0, size = greater(fabs(site->score.value), 1e-300);
@@ -114,10 +151,10 @@ bool noise_tell(Gradient *self, const Site *site, const Answers *answers) {
                        3 * (scores[row + 2].value - scores[row + 1].value);
         sum += (third / size) * (third / size);
     }
-    if (2 * repeats > NOISE_POINTS && self->spacing < 5e-3) {
-        self->spacing *= 100;
+    if (2 * repeats > NOISE_POINTS && self->spacing < WIDE_SPACING) {
+        self->spacing *= SPACING_GROWTH;
         return false;
     }
-    self->noise = lesser(sqrt(sum / (20 * (NOISE_POINTS - 3))), 1e100);
+    self->noise = lesser(sqrt(sum / (THIRD_DIFFERENCE_VARIANCE * (NOISE_POINTS - 3))), 1e100);
     return true;
 }

@@ -1,5 +1,8 @@
 /* Gradients by finite differences, with steps that suit the objective's measured noise (More and
- * Wild, 2011). Stepped variables are held fixed. */
+ * Wild, 2011). Stepped variables are held fixed.
+ *
+ * A forward difference of step h errs by about curvature h / 2 + 2 noise / h, which is least at
+ * h = 2 sqrt(noise / curvature). */
 #ifndef CGA_GRADIENT_H
 #define CGA_GRADIENT_H
 
@@ -23,6 +26,10 @@ typedef struct {
     double *point, *constraints;
     Score score;
 } Site;
+
+void site_create(Site *site, Run *run);
+void site_set(Site *site, const Run *run, const double *point, const double *constraints,
+              Score score);
 
 void gradient_create(Gradient *gradient, Commons *commons);
 /* The nearest coordinate that the objective can tell from its neighbours. */

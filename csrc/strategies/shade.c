@@ -1,19 +1,39 @@
 #include "strategies/shade.h"
 
-enum { LAST_SIZE = 4 };
+/* From the paper. */
+enum { LAST_SIZE = 4, MEMBERS_A_VARIABLE = 18 };
 #define GREEDINESS 0.11 /* p in current-to-pbest */
+#define FIRST_SCALE 0.5
+#define PARAMETER_SPREAD 0.1 /* of F and CR about their memories */
+
+/* Tuned. */
+enum { LEAST_FIRST_SIZE = 10, MOST_FIRST_SIZE = 1000 };
+enum { GENERATIONS = 60, GENERATIONS_A_VARIABLE = 8 }; /* that a population needs to converge */
+enum { LEAST_GENERATIONS = 10 };                       /* before a level one is given up */
+#define FIRST_RATE 0.7
+#define HOPELESS_RANGE 1e-3 /* of the gap to the best point */
+
+#define HUGE_GAIN 1e300 /* as from a failure; it would swamp the sums */
 
 size_t shade_size_for(size_t n, size_t allowance) {
-    return more(fewer(fewer(18 * n, 1000), allowance / (60 + 8 * n)), 10);
+    size_t wanted = fewer(MEMBERS_A_VARIABLE * n, MOST_FIRST_SIZE);
+    size_t affordable = allowance / (GENERATIONS + GENERATIONS_A_VARIABLE * n);
+    return more(fewer(wanted, affordable), LEAST_FIRST_SIZE);
 }
 
 void shade_begin(Shade *self, size_t size, size_t allowance, const double *member) {
     size_t n = self->commons->n;
-    self->first_size = self->size = fewer(more(size, LAST_SIZE), self->strategy.capacity);
+    self->size = fewer(more(size, LAST_SIZE), self->strategy.capacity);
+    self->first_size = self->size;
     self->allowance = allowance;
-    self->spent = self->archived = self->slot = self->started = 0;
-    for (size_t i = 0; i < SHADE_MEMORY; i++)
-        self->scale_memory[i] = 0.5, self->rate_memory[i] = 0.7;
+    self->spent = 0;
+    self->archived = 0;
+    self->slot = 0;
+    self->started = false;
+    for (size_t i = 0; i < SHADE_MEMORY; i++) {
+        self->scale_memory[i] = FIRST_SCALE;
+        self->rate_memory[i] = FIRST_RATE;
+    }
     for (size_t k = 0; k < self->size; k++) {
         unit_random(self->commons, self->members + k * n);
         self->scores[k] = SCORE_FAILED;
@@ -22,18 +42,28 @@ void shade_begin(Shade *self, size_t size, size_t allowance, const double *membe
         copy_reals(self->members, member, n);
 }
 
+/* Equations 1 and 2. */
 static void draw_parameters(Shade *self, size_t k) {
     Random *random = &self->commons->run->random;
     size_t slot = random_below(random, SHADE_MEMORY);
     double normals[2], scale;
     do { /* the ratio of two normal numbers has Cauchy's distribution */
         random_normals(random, normals, 2);
-        scale = clamp(self->scale_memory[slot], 0, 1) + 0.1 * normals[0] / normals[1];
+        scale = clamp(self->scale_memory[slot], 0, 1) + PARAMETER_SPREAD * normals[0] / normals[1];
     } while (!(scale > 0));
     self->scales[k] = lesser(scale, 1);
-    self->rates[k] = clamp(self->rate_memory[slot] + 0.1 * random_normal(random), 0, 1);
+    self->rates[k] =
+        clamp(self->rate_memory[slot] + PARAMETER_SPREAD * random_normal(random), 0, 1);
 }
 
+/* Equation 4: a mutant that leaves the cube comes back half-way from the bound to its parent. */
+static double repaired(double mutant, double parent) {
+    if (mutant < 0)
+        return parent / 2;
+    return mutant > 1 ? (parent + 1) / 2 : mutant;
+}
+
+/* Equations 3 and 5: current-to-pbest/1 with the archive, then binomial crossover. */
 static void make_trial(Shade *self, size_t k, double *trial) {
     Random *random = &self->commons->run->random;
     size_t n = self->commons->n, size = self->size;
@@ -48,9 +78,9 @@ static void make_trial(Shade *self, size_t k, double *trial) {
     draw_parameters(self, k);
     size_t forced = random_below(random, n);
     for (size_t i = 0; i < n; i++) {
-        double u = own[i] + self->scales[k] * (leader[i] - own[i] + first[i] - second[i]);
-        u = u < 0 ? own[i] / 2 : u > 1 ? (own[i] + 1) / 2 : u;
-        trial[i] = random_chance(random, self->rates[k]) || i == forced ? u : own[i];
+        double mutant = own[i] + self->scales[k] * (leader[i] - own[i] + first[i] - second[i]);
+        bool crosses = random_chance(random, self->rates[k]) || i == forced;
+        trial[i] = crosses ? repaired(mutant, own[i]) : own[i];
     }
 }
 
@@ -69,46 +99,52 @@ static size_t ask(Strategy *strategy, double *points) {
 }
 
 static void retire(Shade *self, const double *member) {
-    size_t place = self->archived < self->size
-                       ? self->archived++
-                       : random_below(&self->commons->run->random, self->archived);
+    size_t place = self->archived;
+    if (place < self->size)
+        self->archived++;
+    else
+        place = random_below(&self->commons->run->random, self->archived);
     copy_reals(self->archive + place * self->commons->n, member, self->commons->n);
 }
 
-/* Successful parameters enter the memory as Lehmer means, weighted by their gains. */
+/* Equations 6 to 9: a trial that is no worse replaces its parent, and successful parameters enter
+ * the memory as Lehmer means, weighted by their gains. */
 static void select_trials(Shade *self, const Answers *answers) {
     size_t n = self->commons->n;
-    double scales[2] = {0}, rates[2] = {0};
+    double scale_sum = 0, scale_squares = 0, rate_sum = 0, rate_squares = 0;
     for (size_t k = 0; k < self->size; k++) {
         double gain = gain_of(self->scores[k], answers->scores[k]);
         if (score_better(self->scores[k], answers->scores[k]))
             continue;
-        if (gain > 0 && gain < 1e300) {
+        if (gain > 0 && gain < HUGE_GAIN) {
             retire(self, self->members + k * n);
-            scales[0] += gain * self->scales[k];
-            scales[1] += gain * self->scales[k] * self->scales[k];
-            rates[0] += gain * self->rates[k];
-            rates[1] += gain * self->rates[k] * self->rates[k];
+            scale_sum += gain * self->scales[k];
+            scale_squares += gain * self->scales[k] * self->scales[k];
+            rate_sum += gain * self->rates[k];
+            rate_squares += gain * self->rates[k] * self->rates[k];
         }
         copy_reals(self->members + k * n, answers->points + k * n, n);
         self->scores[k] = answers->scores[k];
     }
-    if (scales[0] > 0) {
-        self->scale_memory[self->slot] = scales[1] / scales[0];
-        self->rate_memory[self->slot] = rates[0] > 0 ? rates[1] / rates[0] : 0;
+    if (scale_sum > 0) {
+        self->scale_memory[self->slot] = scale_squares / scale_sum;
+        self->rate_memory[self->slot] = rate_sum > 0 ? rate_squares / rate_sum : 0;
         self->slot = (self->slot + 1) % SHADE_MEMORY;
     }
 }
 
+/* Equation 10: the size falls linearly with the evaluations, and the worst members go. */
 static void shrink(Shade *self) {
     size_t n = self->commons->n;
     double left = 1 - (double)self->spent / (double)self->allowance;
     double planned = LAST_SIZE + left * ((double)self->first_size - LAST_SIZE) + 0.5;
-    for (size_t size = more(index_below(planned, self->size + 1), LAST_SIZE); self->size > size;) {
+    size_t size = more(index_below(planned, self->size + 1), LAST_SIZE);
+    while (self->size > size) {
         size_t worst = 0;
         for (size_t k = 1; k < self->size; k++)
             worst = score_better(self->scores[worst], self->scores[k]) ? k : worst;
-        self->scores[worst] = self->scores[--self->size];
+        self->size--;
+        self->scores[worst] = self->scores[self->size];
         memmove(self->members + worst * n, self->members + self->size * n, n * sizeof(double));
     }
     self->archived = fewer(self->archived, self->size);
@@ -125,9 +161,10 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     Score best = self->scores[self->order[0]], worst = self->scores[self->order[self->size - 1]];
     double range = gain_of(worst, best), gap = gain_of(best, commons->best_score);
     bool alike = (best.violation > 0) == (worst.violation > 0);
-    bool is_level =
-        alike && range <= greater(resolution_at(commons, best), 1e-3 * lesser(gap, 1e300));
-    return self->spent >= self->allowance || (is_level && self->spent > 10 * self->first_size);
+    bool is_level = alike && range <= greater(resolution_at(commons, best),
+                                              HOPELESS_RANGE * lesser(gap, HUGE_GAIN));
+    return self->spent >= self->allowance ||
+           (is_level && self->spent > LEAST_GENERATIONS * self->first_size);
 }
 
 static bool restored(void *address) {

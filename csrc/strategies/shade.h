@@ -1,5 +1,9 @@
 /* Success-history differential evolution with a shrinking population: L-SHADE (Tanabe and
- * Fukunaga, 2014). */
+ * Fukunaga, 2014). Each member x is challenged by a trial u, a cross of x and the mutant
+ * v = x + F (x_pbest - x + x_r1 - x_r2). Equation numbers are the paper's.
+ *
+ *   N       size          F   scales     M_F   scale_memory     H  SHADE_MEMORY
+ *   N_init  first_size    CR  rates      M_CR  rate_memory      A  archive */
 #ifndef CGA_SHADE_H
 #define CGA_SHADE_H
 
@@ -14,7 +18,7 @@ typedef struct {
     size_t spent, allowance; /* evaluations of this episode */
     double *members, *archive;
     Score *scores;
-    double *scales, *rates; /* F and CR of each trial */
+    double *scales, *rates; /* of each trial */
     double scale_memory[SHADE_MEMORY], rate_memory[SHADE_MEMORY];
     size_t *order;
     SortItem *scratch;

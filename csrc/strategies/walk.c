@@ -1,14 +1,19 @@
 #include "strategies/walk.h"
 
-#define RIVALS 3         /* for the choice of a variable */
-#define MERIT_RATE 0.05  /* the weight of the latest outcome */
-#define SINGLE_SHARE 0.3 /* of moves change one variable */
-
+/* All of these are tuned. */
 enum { BATCH = 4 };
-/* The temperature is steered so that this share of batches goes uphill, whatever the values' scale.
- */
+enum { RIVALS = 3 };          /* for the choice of a variable */
+enum { SECOND_ATTEMPTS = 4 }; /* to find a variable that has room to go the other way */
+#define MERIT_RATE 0.05       /* the weight of the latest outcome */
+#define SINGLE_SHARE 0.3      /* of moves change one variable */
+#define LEAST_MOVE 5e-4       /* of a continuous variable */
+
+/* The temperature is steered so that this share of batches goes uphill, on any scale of values. */
 #define FIRST_UPHILL_SHARE 0.08
 #define LAST_UPHILL_SHARE 0.003
+#define FIRST_TEMPERATURE 0.25 /* of the first loss */
+#define STEERING_RATE 0.01     /* the most by which a batch raises the temperature's logarithm */
+#define FASTEST_COOLING 20     /* times that rate */
 
 void walk_begin(Walk *self, const double *start, Score score, size_t allowance) {
     copy_reals(self->point, start, self->commons->n);
@@ -22,11 +27,14 @@ void walk_begin(Walk *self, const double *start, Score score, size_t allowance) 
 static double change(Walk *self, double *point, size_t i, double direction) {
     Random *random = &self->commons->run->random;
     double width = self->commons->widths[i], u = step_centre(point[i], width);
-    double distance = exact_pow(width ? 2 * width : 1e-3, sqrt(random_uniform(random))) / 2;
-    distance = width ? round(distance / width) * width : distance;
-    direction = direction ? direction : random_chance(random, 0.5) ? 1 : -1;
-    direction =
-        u + direction * distance < 0 || u + direction * distance > 1 ? -direction : direction;
+    double least = width ? width : LEAST_MOVE;
+    double distance = exact_pow(2 * least, sqrt(random_uniform(random))) / 2;
+    if (width)
+        distance = round(distance / width) * width;
+    if (!direction)
+        direction = random_chance(random, 0.5) ? 1 : -1;
+    if (u + direction * distance < 0 || u + direction * distance > 1)
+        direction = -direction;
     point[i] = clamp(u + direction * distance, 0, 1);
     return direction;
 }
@@ -50,31 +58,44 @@ static void note_merits(Walk *self, const Answers *answers, size_t best) {
                 self->merits[i] += MERIT_RATE * ((row == best) - 1.0 / BATCH - self->merits[i]);
 }
 
+/* A second change makes up for the first. Variables that are listed together are often related, so
+ * near ones are tried more. */
+static void compensate(Walk *self, double *point, size_t first, double direction) {
+    Random *random = &self->commons->run->random;
+    size_t n = self->commons->n;
+    for (int attempt = 1; attempt <= SECOND_ATTEMPTS; attempt++) {
+        size_t apart = index_below(exact_pow((double)n, exact_pow(random_uniform(random), 2)), n);
+        size_t i = (first + (random_chance(random, 0.5) ? apart : n - apart)) % n;
+        double before = point[i];
+        double taken = change(self, point, i, -direction);
+        if (taken != direction || attempt == SECOND_ATTEMPTS)
+            return;
+        point[i] = before;
+    }
+}
+
 static size_t ask(Strategy *strategy, double *points) {
     Walk *self = (Walk *)strategy;
-    Random *random = &self->commons->run->random;
     size_t n = self->commons->n;
     for (double *point = points; point < points + BATCH * n; point += n) {
         copy_reals(point, self->point, n);
         size_t first = promising_variable(self);
         double direction = change(self, point, first, 0);
-        if (n == 1 || random_chance(random, SINGLE_SHARE))
-            continue;
-        /* A second change makes up for the first. Variables that are listed together are often
-         * related, so near ones are tried more. */
-        double *second = NULL, before = 0;
-        for (int attempt = 0; attempt < 4; attempt++) {
-            size_t apart =
-                index_below(exact_pow((double)n, exact_pow(random_uniform(random), 2)), n);
-            size_t i = (first + (random_chance(random, 0.5) ? apart : n - apart)) % n;
-            if (second)
-                *second = before;
-            second = point + i, before = *second;
-            if (change(self, point, i, -direction) != direction)
-                break;
-        }
+        if (n > 1 && !random_chance(&self->commons->run->random, SINGLE_SHARE))
+            compensate(self, point, first, direction);
     }
     return BATCH;
+}
+
+/* Metropolis's rule for a move uphill. It also steers the temperature. */
+static bool accept_loss(Walk *self, double loss) {
+    double cooled = (double)self->spent / (double)self->allowance;
+    double wanted = FIRST_UPHILL_SHARE * exact_pow(LAST_UPHILL_SHARE / FIRST_UPHILL_SHARE, cooled);
+    if (!(self->temperature > 0))
+        self->temperature = FIRST_TEMPERATURE * loss;
+    double chance = exact_exp(-loss / self->temperature);
+    self->temperature *= exact_exp(STEERING_RATE * clamp(1 - chance / wanted, -FASTEST_COOLING, 1));
+    return random_chance(&self->commons->run->random, chance);
 }
 
 static bool tell(Strategy *strategy, const Answers *answers) {
@@ -87,20 +108,14 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     bool comparable = !score_failed(score) && (score.violation > 0) <= (self->score.violation > 0);
     double loss = gain_of(score, self->score);
     bool accepted = comparable;
-    if (comparable && loss > 0) {
-        double cooled = (double)self->spent / (double)self->allowance;
-        double wanted =
-            FIRST_UPHILL_SHARE * exact_pow(LAST_UPHILL_SHARE / FIRST_UPHILL_SHARE, cooled);
-        self->temperature = self->temperature > 0 ? self->temperature : loss / 4;
-        double chance = exact_exp(-loss / self->temperature);
-        accepted = random_chance(&self->commons->run->random, chance);
-        self->temperature *= exact_exp(0.01 * clamp(1 - chance / wanted, -20, 1));
-    }
+    if (comparable && loss > 0)
+        accepted = accept_loss(self, loss);
     if (accepted) {
         copy_reals(self->point, answers->points + best * self->commons->n, self->commons->n);
         self->score = score;
     }
-    return (self->spent += BATCH) >= self->allowance;
+    self->spent += BATCH;
+    return self->spent >= self->allowance;
 }
 
 Walk *walk_create(Commons *commons) {

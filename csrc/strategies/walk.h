@@ -1,5 +1,6 @@
 /* A random walk that changes one or two variables at a time, and cools: simulated annealing
- * (Kirkpatrick, Gelatt and Vecchi, 1983). It is the search for stepped variables. */
+ * (Kirkpatrick, Gelatt and Vecchi, 1983). It is the search for stepped variables. The best move of
+ * a batch is accepted with the probability min(1, exp(-loss / temperature)). */
 #ifndef CGA_WALK_H
 #define CGA_WALK_H
 
