@@ -182,9 +182,9 @@ Shade *shade_create(Commons *commons, size_t largest_size) {
     self->size = LAST_SIZE;
     self->members = new_reals(run, rows, n);
     self->archive = new_reals(run, rows, n);
-    self->scores = kept_scores(run, rows);
-    self->scales = kept_reals(run, rows, 1);
-    self->rates = kept_reals(run, rows, 1);
+    self->scores = NEW(run, Score, rows);
+    self->scales = NEW(run, double, rows);
+    self->rates = NEW(run, double, rows);
     self->order = NEW(run, size_t, rows);
     self->scratch = NEW(run, SortItem, 2 * rows);
     keep_indices(run, &self->size, 1, rows + 1);
@@ -192,6 +192,9 @@ Shade *shade_create(Commons *commons, size_t largest_size) {
     keep_indices(run, &self->slot, 1, SHADE_MEMORY);
     keep_rows(run, self->members, rows, n * sizeof(double), &self->size);
     keep_rows(run, self->archive, rows, n * sizeof(double), &self->archived);
+    keep_rows(run, self->scores, rows, sizeof(Score), &self->size);
+    keep_rows(run, self->scales, rows, sizeof(double), &self->size);
+    keep_rows(run, self->rates, rows, sizeof(double), &self->size);
     KEEP(run, self->first_size);
     KEEP(run, self->started);
     KEEP(run, self->spent);
