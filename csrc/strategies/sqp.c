@@ -35,7 +35,7 @@ double sqp_penalty(const Sqp *self, const double *constraints) {
     return penalty;
 }
 
-static void lagrangian_slopes(const Sqp *self, double *slopes) {
+void sqp_lagrangian_slopes(const Sqp *self, double *slopes) {
     size_t count = self->gradient.count;
     copy_reals(slopes, self->gradient.values, count);
     self->commons->run->kernels->add_rows(slopes, self->quadratic.multipliers,
@@ -74,14 +74,10 @@ static void damp(Sqp *self, double length) {
 }
 
 /* Equation 6.17: H becomes (I - s y' / s'y) H (I - y s' / s'y) + s s' / s'y. */
-void sqp_update_inverse(Sqp *self, double length) {
+void sqp_learn(Sqp *self, const double *s, const double *y) {
     const Kernels *kernels = self->commons->run->kernels;
     size_t count = self->gradient.count;
-    const double *s = self->moved;
-    double *y = self->y, *hy = self->hy;
-    lagrangian_slopes(self, y);
-    kernels->add_scaled(y, -1, self->old_slopes, count);
-    damp(self, length);
+    double *hy = self->hy;
     double sy = dot(self, s, y);
     if (!(sy > 0))
         return;
@@ -94,6 +90,13 @@ void sqp_update_inverse(Sqp *self, double length) {
         kernels->add_scaled(self->inverse + k * count, stretch * s[k] - hy[k], s, count);
         kernels->add_scaled(self->inverse + k * count, -s[k], hy, count);
     }
+}
+
+void sqp_update_inverse(Sqp *self, double length) {
+    sqp_lagrangian_slopes(self, self->y);
+    self->commons->run->kernels->add_scaled(self->y, -1, self->old_slopes, self->gradient.count);
+    damp(self, length);
+    sqp_learn(self, self->moved, self->y);
 }
 
 /* Equation 18.11, and Powell's rule for the penalties. */
@@ -110,7 +113,7 @@ void sqp_solve(Sqp *self, const Site *site) {
         double needed = PENALTY_FACTOR * model->multipliers[j];
         self->penalties[j] = greater(needed, (needed + self->penalties[j]) / 2);
     }
-    lagrangian_slopes(self, self->old_slopes);
+    sqp_lagrangian_slopes(self, self->old_slopes);
 }
 
 double sqp_slope(const Sqp *self, const Site *site) {

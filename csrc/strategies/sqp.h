@@ -32,6 +32,10 @@ void sqp_reset_inverse(Sqp *sqp);
 double sqp_move(Sqp *sqp, const double *from, const double *to);
 /* After the gradient at the end of a move of `length` times d: H learns from s and y. */
 void sqp_update_inverse(Sqp *sqp, double length);
+/* H learns from any move s and its change of gradient y, if s'y > 0. */
+void sqp_learn(Sqp *sqp, const double *s, const double *y);
+/* The Lagrangian's gradient, from the latest gradients and multipliers. */
+void sqp_lagrangian_slopes(const Sqp *sqp, double *slopes);
 /* Finds d. */
 void sqp_solve(Sqp *sqp, const Site *site);
 
