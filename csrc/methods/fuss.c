@@ -2,7 +2,9 @@
 
 #include "base/error.h"
 
-enum { STANDARD_CAPACITY = 1 << 20, MOST_BINS = 64 };
+/* What a run with no known end keeps at most. */
+enum { OPEN_ENDED_ORGANISMS = 1 << 20, OPEN_ENDED_GENES = 1 << 26 };
+enum { MOST_BINS = 64 }; /* of levels, when looking for the most crowded */
 
 /* The levels F of the paper: from the lowest to the highest in the population, evenly spaced. */
 typedef struct {
@@ -56,16 +58,21 @@ static double correlated_place(Fuss *self, Levels levels, double place) {
 
 void fuss_select_pair(Fuss *self, size_t *first, size_t *second) {
     Levels levels = levels_of(self);
-    double place = random_place(self, levels), other = place;
-    if (self->variation.crossover_probability > 0) {
-        if (self->pairs == PAIRS_INDEPENDENT)
-            other = random_place(self, levels);
-        if (self->pairs == PAIRS_SCALE_INDEPENDENT)
-            other = correlated_place(self, levels, place = floor(place + 0.5));
+    double place = random_place(self, levels);
+    if (!(self->variation.crossover_probability > 0)) { /* no mate is needed */
+        *first = organism_nearest(self, levels, place);
+        *second = *first;
+        return;
     }
-    *first = *second = organism_nearest(self, levels, place);
-    if (self->variation.crossover_probability > 0)
-        *second = organism_nearest(self, levels, other);
+    double mate_place = place;
+    if (self->pairs == PAIRS_INDEPENDENT)
+        mate_place = random_place(self, levels);
+    if (self->pairs == PAIRS_SCALE_INDEPENDENT) {
+        place = floor(place + 0.5);
+        mate_place = correlated_place(self, levels, place);
+    }
+    *first = organism_nearest(self, levels, place);
+    *second = organism_nearest(self, levels, mate_place);
 }
 
 static void make_child(Fuss *self, double *child) {
@@ -114,8 +121,10 @@ static size_t make_room(Fuss *self) {
         double edge = levels.lowest + (bin / bins * levels.count - 0.5) * levels.spacing;
         size_t end =
             bin < bins ? more(level_tree_rank(&self->tree, edge, true), first) : self->size;
-        if (end - first >= crowded_end - crowded_first)
-            crowded_first = first, crowded_end = end;
+        if (end - first >= crowded_end - crowded_first) {
+            crowded_first = first;
+            crowded_end = end;
+        }
         first = end;
     }
     size_t slot = random_between_ranks(self, more(crowded_first, 1), crowded_end);
@@ -128,10 +137,16 @@ static void admit(Fuss *self, const double *genes, Score score) {
     bool has_feasible = self->size && self->scores[0].violation == 0;
     if (score_failed(score) || (has_feasible && score.violation > 0))
         return;
-    if (!has_feasible && score.violation == 0)
-        self->size = self->tree.root = 0;
+    if (!has_feasible && score.violation == 0) {
+        self->size = 0;
+        self->tree.root = 0;
+    }
     size_t length = self->variation.genome.genes.n;
-    size_t slot = self->size < self->capacity ? self->size++ : make_room(self);
+    size_t slot = self->size;
+    if (self->size < self->capacity)
+        self->size++;
+    else
+        slot = make_room(self);
     copy_reals(self->genes + slot * length, genes, length);
     self->scores[slot] = score;
     level_tree_insert(&self->tree, slot, level_of(score));
@@ -173,9 +188,10 @@ static size_t capacity_of(const Fuss *self, const cga_spec *spec) {
         (double)self->first_size + (double)run->generations * (double)self->per_generation;
     if (spec_count(spec, "capacity"))
         return spec_count(spec, "capacity");
-    if (run->generations == SIZE_MAX && run->budget == SIZE_MAX)
-        return more(fewer(STANDARD_CAPACITY, (1 << 26) / more(self->variation.genome.genes.n, 1)),
-                    2);
+    if (run->generations == SIZE_MAX && run->budget == SIZE_MAX) {
+        size_t fitting = OPEN_ENDED_GENES / more(self->variation.genome.genes.n, 1);
+        return more(fewer(OPEN_ENDED_ORGANISMS, fitting), 2);
+    }
     return (size_t)clamp(lesser(births, (double)run->budget), 2, 4e9);
 }
 

@@ -4,9 +4,11 @@
 
 /* In a population too large for the cache, parents are fetched this many places ahead. */
 enum { GENES_IN_CACHE = 100000, AHEAD = 8 };
+/* The processor fetches the rest of a longer row by itself. */
+enum { GENES_PREFETCHED = 64, GENES_IN_CACHE_LINE = 8 };
 
 static void prefetch_row(const double *genes, size_t length) {
-    for (size_t i = 0; i < fewer(length, 64); i += 8) /* the processor follows a longer row */
+    for (size_t i = 0; i < fewer(length, GENES_PREFETCHED); i += GENES_IN_CACHE_LINE)
         __builtin_prefetch(genes + i);
 }
 
@@ -48,7 +50,8 @@ void ga_create(Ga *ga, Run *run, const cga_spec *spec) {
         run->share_count = 2;
         run->share_names[MADE_BY_ARITHMETIC] = "arithmetic";
         run->share_names[MADE_BY_HEURISTIC] = "heuristic";
-        run->shares[0] = run->shares[1] = 0.5;
+        run->shares[MADE_BY_ARITHMETIC] = 0.5;
+        run->shares[MADE_BY_HEURISTIC] = 0.5;
     }
 }
 
@@ -76,8 +79,10 @@ static void pair_opposites(Ga *ga, size_t count) {
         for (size_t other = first + 1; other < count; other++) {
             double distance = genome_distance(&ga->variation.genome, genes,
                                               organism(&ga->population, ga->parents[other]));
-            if (distance > furthest)
-                furthest = distance, mate = other;
+            if (distance > furthest) {
+                furthest = distance;
+                mate = other;
+            }
         }
         size_t rank = ga->parents[mate];
         ga->parents[mate] = ga->parents[first + 1];
@@ -113,8 +118,10 @@ static const double *relative_fitness(Ga *ga) {
     size_t size = ga->population.size;
     score_energies(ga->population.ranked, size, values);
     double best = values[0];
-    for (size_t rank = 0; rank < size; rank++)
-        mean += (values[rank] = fitness_of(values[rank], best)) / (double)size;
+    for (size_t rank = 0; rank < size; rank++) {
+        values[rank] = fitness_of(values[rank], best);
+        mean += values[rank] / (double)size;
+    }
     for (size_t rank = 0; rank < size; rank++)
         values[rank] = values[rank] > 0 ? mean / values[rank] : INFINITY;
     return values;

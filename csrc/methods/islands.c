@@ -37,9 +37,11 @@ static bool tell(Method *method, const Answers *answers) {
 
 static bool member(Method *method, size_t index, double *point, Score *score) {
     Islands *self = (Islands *)method;
-    for (size_t i = 0; i < self->count; index -= self->islands[i++].population.size)
+    for (size_t i = 0; i < self->count; i++) {
         if (ga_member(&self->islands[i], index, point, score))
             return true;
+        index -= self->islands[i].population.size;
+    }
     return false;
 }
 
@@ -52,7 +54,9 @@ static size_t listed(const cga_spec *spec) {
 
 static size_t count_of(const cga_spec *spec) {
     size_t given = spec_count(spec, "count");
-    return given ? given : listed(spec) > 1 ? listed(spec) : STANDARD_ISLANDS;
+    if (given)
+        return given;
+    return listed(spec) > 1 ? listed(spec) : STANDARD_ISLANDS;
 }
 
 static bool same_genome(const Genome *a, const Genome *b) {

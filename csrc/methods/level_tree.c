@@ -22,7 +22,8 @@ static uint32_t recount(LevelNode *nodes, uint32_t node) {
 
 static void split(LevelNode *nodes, uint32_t top, uint32_t at, uint32_t *left, uint32_t *right) {
     if (!top) {
-        *left = *right = 0;
+        *left = 0;
+        *right = 0;
         return;
     }
     if (follows(nodes, at, top)) {

@@ -1,7 +1,14 @@
 #include "methods/parasites.h"
 
+/* The chance that a new schema loses one defined bit. The report gives none. */
+static const double SCHEMA_MUTATION = 0.2;
+
 static bool inhabits(Schema schema, uint64_t code) {
     return ((code ^ schema.bits) & schema.defined) == 0;
+}
+
+static int order_of(Schema schema) {
+    return __builtin_popcountll(schema.defined);
 }
 
 static void read_codes(Parasites *self, const Ga *ga, size_t offset, size_t bits) {
@@ -26,9 +33,9 @@ static void count_hosts(Parasites *self, const Schema *schemata) {
 static Schema with_order(Parasites *self, Schema schema, size_t bits, uint64_t code) {
     int wanted = (int)fewer(self->order, bits);
     schema.defined &= ((uint64_t)1 << bits) - 1;
-    for (int order; (order = __builtin_popcountll(schema.defined)) != wanted;) {
+    while (order_of(schema) != wanted) {
         uint64_t place = (uint64_t)1 << random_below(&self->run->random, bits);
-        if (order > wanted)
+        if (order_of(schema) > wanted)
             schema.defined &= ~place;
         else if (!(schema.defined & place))
             schema = (Schema){schema.defined | place, (schema.bits & ~place) | (code & place)};
@@ -43,14 +50,13 @@ static Schema fitter_of_two(Parasites *self, const Schema *schemata) {
 }
 
 static void evolve_schemata(Parasites *self, Schema *schemata, size_t bits) {
-    const double mutation_probability = 0.2;
     Random *random = &self->run->random;
     count_hosts(self, schemata);
     for (size_t i = 0; i < self->size; i++) {
         Schema a = fitter_of_two(self, schemata), b = fitter_of_two(self, schemata);
         uint64_t low = ((uint64_t)1 << random_below(random, bits)) - 1;
         Schema child = {(a.defined & low) | (b.defined & ~low), (a.bits & low) | (b.bits & ~low)};
-        if (random_chance(random, mutation_probability))
+        if (random_chance(random, SCHEMA_MUTATION))
             child.defined &= ~((uint64_t)1 << random_below(random, bits));
         self->offspring[i] = with_order(self, child, bits, self->codes[i]);
     }
@@ -63,7 +69,7 @@ static void infect(Parasites *self) {
     const Genome *genome = &self->first.variation.genome;
     double total = 0;
     memset(self->loads, 0, self->size * sizeof *self->loads);
-    for (size_t i = 0, offset = 0; i < genome->box.n; offset += genome->bits[i++]) {
+    for (size_t i = 0, offset = 0; i < genome->box.n; i++) {
         Schema *schemata = self->schemata + i * self->size;
         read_codes(self, &self->first, offset, genome->bits[i]);
         for (size_t rank = 0; !self->has_schemata && rank < self->size; rank++)
@@ -76,6 +82,7 @@ static void infect(Parasites *self) {
             for (size_t rank = 0; rank < self->size; rank++)
                 self->loads[rank] += inhabits(schemata[schema], self->codes[rank]) ? fitness : 0;
         }
+        offset += genome->bits[i];
     }
     for (size_t rank = 0; rank < self->size; rank++)
         self->loads[rank] /= greater(total, 1);
@@ -134,7 +141,8 @@ static Method *create(Run *run, const cga_spec *spec) {
         return NULL;
     ga_create(&self->first, run, spec_part(spec, "ga"));
     ga_create(&self->third, run, spec_part(spec, "ga"));
-    size_t size = self->size = self->first.population.size;
+    size_t size = self->first.population.size;
+    self->size = size;
     self->method = (Method){.ask = ask, .tell = tell, .member = member, .capacity = 2 * size};
     self->run = run;
     self->third.takes_starts = false;

@@ -10,7 +10,8 @@ typedef struct {
 static size_t ask(Method *method, double *points) {
     RandomSearch *self = (RandomSearch *)method;
     for (size_t i = 0; i < method->capacity; i++)
-        run_first_point(self->run, self->drawn++, points + i * self->run->box.n);
+        run_first_point(self->run, self->drawn + i, points + i * self->run->box.n);
+    self->drawn += method->capacity;
     return method->capacity;
 }
 

@@ -26,8 +26,13 @@ static void apply(const Rules *self, const double *rule, double *point) {
         if (genome->kind == CGA_GENES_BITS)
             change = greater(change, ldexp(range, -(int)genome->bits[i]));
         change = greater(change, self->run->step[i]);
-        x = action == INCREASE ? x + change : action == DECREASE ? x - change : x;
-        point[i] = clamp(action == ZERO ? 0 : x, box->lower[i], box->upper[i]);
+        if (action == INCREASE)
+            x += change;
+        else if (action == DECREASE)
+            x -= change;
+        else if (action == ZERO)
+            x = 0;
+        point[i] = clamp(x, box->lower[i], box->upper[i]);
     }
     /* Evaluate what the GA's genes can hold. */
     genome_encode(genome, point, self->ga.spare_child);

@@ -81,10 +81,14 @@ static void greedy_child(Variation *variation, const Family *family, double *chi
     Random *random = &variation->run->random;
     size_t n = genome->genes.n, left = n, start = random_below(random, n), city = start;
     double *unvisited = variation->scratch, *place = unvisited + n; /* place is -1 once visited */
-    for (size_t i = 0; i < n; i++)
-        unvisited[i] = place[i] = (double)i;
+    for (size_t i = 0; i < n; i++) {
+        unvisited[i] = (double)i;
+        place[i] = (double)i;
+    }
     for (;;) {
-        double moved = unvisited[(size_t)place[city]] = unvisited[--left];
+        left--;
+        double moved = unvisited[left]; /* the last of the list fills this city's place in it */
+        unvisited[(size_t)place[city]] = moved;
         place[(size_t)moved] = place[city];
         place[city] = -1;
         if (!left)

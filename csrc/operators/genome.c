@@ -30,7 +30,8 @@ static void create_bits(Genome *genome, Run *run, const cga_spec *method) {
                   run->variables, setting->count);
     genome->bits = NEW(run, size_t, run->box.n);
     for (size_t i = 0; !run_failed(run) && i < run->box.n; i++) {
-        length += genome->bits[i] = bits_for(run, setting, i);
+        genome->bits[i] = bits_for(run, setting, i);
+        length += genome->bits[i];
         if (!genome->bits[i])
             error_set(&run->error, CGA_INVALID, "bits must be whole numbers");
     }
@@ -93,10 +94,13 @@ static double top_code(size_t bits) {
 }
 
 static void decode_bits(const Genome *genome, const double *genes, double *point) {
-    for (size_t i = 0; i < genome->box.n; genes += genome->bits[i++]) {
+    for (size_t i = 0; i < genome->box.n; i++) {
         uint64_t code = 0;
-        for (size_t bit = genome->bits[i]; bit--;)
-            code = code << 1 | ((genes[bit] > 0.5) ^ (genome->gray & code));
+        /* From the top bit down. In a Gray code, a gene says whether a bit differs from the last.
+         */
+        for (size_t bit = genome->bits[i]; bit > 0; bit--)
+            code = code << 1 | ((genes[bit - 1] > 0.5) ^ (genome->gray & code));
+        genes += genome->bits[i];
         double low = genome->box.lower[i], high = genome->box.upper[i];
         double share = (double)code / top_code(genome->bits[i]);
         point[i] = share < 1 ? lesser(low + (high - low) * share, high) : high;
@@ -104,13 +108,22 @@ static void decode_bits(const Genome *genome, const double *genes, double *point
 }
 
 static void encode_bits(const Genome *genome, const double *point, double *genes) {
-    for (size_t i = 0; i < genome->box.n; genes += genome->bits[i++]) {
+    for (size_t i = 0; i < genome->box.n; i++) {
         double low = genome->box.lower[i], high = genome->box.upper[i];
         double share = clamp((point[i] - low) / (high - low), 0, 1);
         uint64_t code = (uint64_t)round(share * top_code(genome->bits[i]));
         code ^= genome->gray ? code >> 1 : 0;
         for (size_t bit = 0; bit < genome->bits[i]; bit++)
             genes[bit] = (double)(code >> bit & 1);
+        genes += genome->bits[i];
+    }
+}
+
+static void decode_tour(const Genome *genome, const double *genes, double *order) {
+    size_t city = 0;
+    for (size_t i = 0; i < genome->box.n; i++) {
+        order[i] = (double)city;
+        city = next_city(genome, genes, city);
     }
 }
 
@@ -118,8 +131,7 @@ void genome_decode(const Genome *genome, const double *genes, double *point) {
     if (genome->kind == CGA_GENES_BITS)
         decode_bits(genome, genes, point);
     else if (genome->kind == CGA_GENES_TOUR)
-        for (size_t i = 0, city = 0; i < genome->box.n; i++, city = next_city(genome, genes, city))
-            point[i] = (double)city;
+        decode_tour(genome, genes, point);
     else if (point != genes)
         copy_reals(point, genes, genome->box.n);
 }

@@ -39,7 +39,8 @@ static void circular(Migration *migration) {
 /* The populations with the best and the worst champion; false if they are all level. */
 static bool extremes(const Migration *migration, size_t *best, size_t *worst) {
     Population **all = migration->populations;
-    *best = *worst = 0;
+    *best = 0;
+    *worst = 0;
     for (size_t i = 1; i < migration->count; i++) {
         if (score_better(all[i]->ranked[0], all[*best]->ranked[0]))
             *best = i;
@@ -67,7 +68,8 @@ static void mass(Migration *migration) {
 
 static void cooperation(Migration *migration) {
     size_t best, worst;
-    size_t idle = migration->idle++;
+    size_t idle = migration->idle;
+    migration->idle++;
     if (!extremes(migration, &best, &worst))
         return;
     Population *donor = migration->populations[best], *host = migration->populations[worst];

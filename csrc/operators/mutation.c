@@ -56,7 +56,7 @@ static void non_uniform(Variation *variation, double *children, size_t count, do
     double exponent = exact_pow(clamp(1 - variation->run->progress, 0, 1), shape);
     Skipper skipper;
     start_skipping(&skipper, variation, count);
-    for (size_t found; (found = skip_on(&skipper));) {
+    for (size_t found = skip_on(&skipper); found; found = skip_on(&skipper)) {
         size_t drawn = draw_logs(skipper.random, kept, found);
         for (size_t k = 0; k < drawn; k++)
             kept[k] *= exponent;
@@ -75,7 +75,7 @@ static void bit_flip(Variation *variation, double *children, size_t count, doubl
     (void)relative;
     Skipper skipper;
     start_skipping(&skipper, variation, count);
-    for (size_t found; (found = skip_on(&skipper));)
+    for (size_t found = skip_on(&skipper); found; found = skip_on(&skipper))
         for (size_t k = 0; k < found; k++)
             children[skipper.places[k]] = 1 - children[skipper.places[k]];
 }

@@ -5,7 +5,7 @@ void population_create(Population *population, Run *run, const Genome *genome, s
     population->genes = kept_reals(run, size, genome->genes.n);
     population->slots = NEW(run, size_t, 2 * size); /* the second halves hold children to merge */
     population->ranked = NEW(run, Score, 2 * size);
-    population->keys = NEW(run, int64_t, size + 3);
+    population->keys = NEW(run, int64_t, size + 3); /* see merge_children */
     keep_indices(run, population->slots, size, size);
     keep_rows(run, population->ranked, size, sizeof(Score), NULL);
     population->order = NEW(run, size_t, size);
@@ -16,41 +16,68 @@ void population_create(Population *population, Run *run, const Genome *genome, s
         population->slots[rank] = rank;
 }
 
+/* `mask` has all its bits set, or none. */
+static inline uint64_t choose_by_mask(uint64_t mask, uint64_t if_set, uint64_t if_clear) {
+    return if_clear ^ ((if_clear ^ if_set) & mask);
+}
+
+/* Merges two sorted lists into the first `size` ranks: the survivors, which are already at the
+ * front, and `children` scores and slots, which wait behind the last rank. It fills the worst rank
+ * first, so no survivor is overwritten before it has moved. A child goes behind an equal survivor.
+ *
+ * Which list comes next is a coin toss to the processor, so the loop chooses with masks and not
+ * with branches, and reads each key one step before it is needed. */
+static inline void merge_children(Population *population, size_t children) {
+    const Kernels *kernels = population->run->kernels;
+    size_t size = population->size, survivors = size - children;
+    size_t *slots = population->slots;
+    Score *ranked = population->ranked;
+
+    /* Keys count from 1. Key 0 is lower than any score's, so an empty list is never chosen. */
+    int64_t *survivor_keys = population->keys + 1;
+    int64_t *child_keys = survivor_keys + survivors + 1;
+    survivor_keys[0] = INT64_MIN;
+    child_keys[0] = INT64_MIN;
+    kernels->keys(ranked, survivors, survivor_keys + 1);
+    kernels->keys(ranked + size, children, child_keys + 1);
+
+    int64_t survivor_key = survivor_keys[survivors], child_key = child_keys[children];
+    while (children) {
+        int64_t next_survivor_key = (survivor_keys - 1)[survivors];
+        int64_t next_child_key = child_keys[children - 1];
+        size_t survivor_is_worse = child_key < survivor_key;
+        uint64_t mask = 0 - survivor_is_worse;
+        size_t from = choose_by_mask(mask, survivors, size + children) - 1;
+        size_t to = survivors + children - 1;
+        survivor_key = (int64_t)choose_by_mask(mask, next_survivor_key, survivor_key);
+        child_key = (int64_t)choose_by_mask(mask, child_key, next_child_key);
+        ranked[to] = ranked[from];
+        slots[to] = slots[from];
+        survivors -= survivor_is_worse;
+        children -= 1 - survivor_is_worse;
+    }
+}
+
 void population_admit(Population *population, const double *genes, const Score *scores,
                       size_t count) {
-    size_t length = population->genome->genes.n, survivors = population->size - count;
+    const Kernels *kernels = population->run->kernels;
+    size_t size = population->size;
     size_t *order = population->order, *slots = population->slots;
     size_t *freed = population->spare_slots;
     Score *ranked = population->ranked;
-    const Kernels *kernels = population->run->kernels;
-    score_sort(kernels, scores, count, order, population->sorting);
-    memcpy(freed, slots + survivors, count * sizeof *freed);
+
+    /* The children's genes take the rows of the worst organisms. */
+    memcpy(freed, slots + size - count, count * sizeof *freed);
     if (genes != population->genes)
-        kernels->scatter(population->genes, freed, genes, count, length);
-    /* Merge from the worst end, in place and without branches, reading each key a step before it is
-     * needed. Each list of keys follows one that is lower than any, which ends it. A child goes
-     * behind a survivor that is its equal. */
-    size_t size = population->size;
-    int64_t *old_keys = population->keys + 1, *new_keys = old_keys + survivors + 1;
-    old_keys[0] = new_keys[0] = INT64_MIN;
+        kernels->scatter(population->genes, freed, genes, count, population->genome->genes.n);
+
+    score_sort(kernels, scores, count, order, population->sorting);
     for (size_t i = 0; i < count; i++) {
         size_t child = order[i];
         ranked[size + i] = scores[child];
         slots[size + i] = freed[child];
     }
-    kernels->keys(ranked, survivors, old_keys + 1);
-    kernels->keys(ranked + size, count, new_keys + 1);
-    for (int64_t old_key = old_keys[survivors], new_key = new_keys[count]; count;) {
-        int64_t next_old = (old_keys - 1)[survivors], next_new = new_keys[count - 1];
-        size_t survivor = new_key < old_key, mask = 0 - survivor;
-        size_t from = ((survivors & mask) | ((size + count) & ~mask)) - 1;
-        old_key ^= (old_key ^ next_old) & (int64_t)mask;
-        new_key = next_new ^ ((new_key ^ next_new) & (int64_t)mask);
-        ranked[survivors + count - 1] = ranked[from];
-        slots[survivors + count - 1] = slots[from];
-        survivors -= survivor;
-        count -= 1 - survivor;
-    }
+    merge_children(population, count);
 }
 
 void population_set(Population *population, size_t rank, const double *genes, Score score) {

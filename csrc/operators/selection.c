@@ -10,7 +10,9 @@ void selector_create(Selector *selector, Run *run, const cga_spec *spec, const B
     selector->marks = NEW(run, size_t, most_parents + 1);
 }
 
-/* Stochastic universal sampling (Baker, 1987) on running totals of the weights, then a shuffle. */
+/* Stochastic universal sampling (Baker, 1987) on running totals of the weights, then a shuffle.
+ * There are `count` evenly spaced pointers. Organism i ends at pointer ends[i], and passed[p] is
+ * the first organism after those that end at p. */
 static void sample_totals(Selector *selector, size_t *parents, size_t count) {
     const double *totals = selector->weights;
     size_t size = selector->size, *passed = selector->marks;
@@ -22,8 +24,10 @@ static void sample_totals(Selector *selector, size_t *parents, size_t count) {
         ends[i] = (int32_t)(totals[i] * scale + offset);
     for (size_t i = 0; i + 1 < size; i++)
         passed[fewer((uint32_t)ends[i], count)] = i + 1;
-    for (size_t pointer = 0, chosen = 0; pointer < count; pointer++)
-        parents[pointer] = chosen = more(chosen, passed[pointer]);
+    for (size_t pointer = 0, chosen = 0; pointer < count; pointer++) {
+        chosen = more(chosen, passed[pointer]);
+        parents[pointer] = chosen;
+    }
     random_shuffle(&selector->run->random, parents, count);
 }
 
@@ -45,6 +49,7 @@ static void sample_by_energy(Selector *selector, const Score *ranked, size_t *pa
     sample_totals(selector, parents, count);
 }
 
+/* Rank r of N has the weight p - 2 (p - 1) r / (N - 1), for the pressure p. */
 static void linear_ranking(Selector *selector, const Score *ranked, size_t *parents, size_t count) {
     (void)ranked;
     double pressure = spec_number(selector->spec, "pressure");
@@ -113,10 +118,14 @@ static void tsallis(Selector *selector, const Score *ranked, size_t *parents, si
     const cga_spec *spec = selector->spec;
     Run *run = selector->run;
     size_t terms = fewer(run->generation, LONGEST_SERIES) + 1;
-    if (selector->terms > terms) /* an earlier checkpoint was restored */
-        selector->series = 0, selector->terms = 0;
-    while (selector->terms < terms)
-        selector->series += exact_pow((double)++selector->terms, -spec_number(spec, "alpha"));
+    if (selector->terms > terms) { /* an earlier checkpoint was restored */
+        selector->series = 0;
+        selector->terms = 0;
+    }
+    while (selector->terms < terms) { /* equation 10 */
+        selector->terms++;
+        selector->series += exact_pow((double)selector->terms, -spec_number(spec, "alpha"));
+    }
     double beta = spec_number(spec, "beta") * selector->series, q = spec_number(spec, "q");
     double parameters[2];
     parameters[0] = spec_scheduled(spec, "beta_schedule", run, beta);
@@ -138,12 +147,16 @@ static void fitness_uniform(Selector *selector, const Score *ranked, size_t *par
         for (end = first + 1; end < valid && weights[end] <= weights[first];)
             end++;
         double above = end < valid ? (weights[end] / 2 - weights[first] / 2) / range : spacing;
-        for (size_t i = first; i < end; i++)
-            weights[i] = total += (below + above) / (double)(end - first);
+        for (size_t i = first; i < end; i++) {
+            total += (below + above) / (double)(end - first);
+            weights[i] = total;
+        }
         below = above;
     }
-    for (size_t i = valid; i < size; i++)
-        weights[i] = total += valid == 0;
+    for (size_t i = valid; i < size; i++) { /* failures count only when all have failed */
+        total += valid == 0;
+        weights[i] = total;
+    }
     sample_totals(selector, parents, count);
 }
 

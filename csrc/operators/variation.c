@@ -2,6 +2,9 @@
 
 #include "base/error.h"
 
+/* Holds a child that may leave its bounds, so that differences of genes stay finite. */
+static const double FURTHEST_GENE = 1e305;
+
 static const char *genes_name(unsigned genes) {
     return genes == CGA_GENES_REAL   ? "real genes"
            : genes == CGA_GENES_BITS ? "bits"
@@ -39,8 +42,10 @@ void variation_create(Variation *variation, Run *run, const cga_spec *method, bo
     if (!unbounded)
         return;
     double *lower = NEW(run, double, length), *upper = NEW(run, double, length);
-    for (size_t i = 0; !run_failed(run) && i < length; i++)
-        lower[i] = -(upper[i] = 1e305);
+    for (size_t i = 0; !run_failed(run) && i < length; i++) {
+        lower[i] = -FURTHEST_GENE;
+        upper[i] = FURTHEST_GENE;
+    }
     variation->limits = (Box){length, lower, upper};
 }
 
