@@ -12,6 +12,7 @@ typedef struct {
     Ga *partner;
 } Ep;
 
+/* Each variable moves by sqrt(scale * value) N(0, 1), and is reflected at its bounds. */
 static size_t own_ask(Ep *ep, double *points) {
     const Box *box = &ep->run->box;
     double scale = spec_number(ep->spec, "scale"), least = spec_number(ep->spec, "least_step");
@@ -69,10 +70,20 @@ static void own_tell(Ep *ep, const Answers *answers) {
     ep->started = true;
 }
 
-/* Whichever population has the better champion gives the other a copy, in place of its worst. */
+static bool leads_partner(const Ep *ep) {
+    return score_better(ep->pool.ranked[0], ep->partner->population.ranked[0]);
+}
+
+/* Bits can only come near EP's champion, and the point that they hold has a value of its own. */
+static bool partner_rounds(const Ep *ep) {
+    return ep->partner->variation.genome.kind == CGA_GENES_BITS;
+}
+
+/* Whichever population has the better champion gives the other a copy, in place of its worst.
+ * A copy that must be rounded waits for the next batch, where it is evaluated. */
 static void exchange(Ep *ep) {
     Score own = ep->pool.ranked[0], other = ep->partner->population.ranked[0];
-    if (score_better(own, other))
+    if (leads_partner(ep) && !partner_rounds(ep))
         ga_adopt(ep->partner, organism(&ep->pool, 0), own);
     if (score_better(other, own)) {
         ga_member(ep->partner, 0, organism(&ep->pool, ep->size - 1),
@@ -84,7 +95,13 @@ static void exchange(Ep *ep) {
 static size_t ask(Method *method, double *points) {
     Ep *ep = (Ep *)method;
     size_t count = own_ask(ep, points);
-    return count + (ep->partner ? ga_ask(ep->partner, points + count * ep->run->box.n) : 0);
+    if (!ep->partner)
+        return count;
+    double *partner_points = points + count * ep->run->box.n;
+    count += ga_ask(ep->partner, partner_points);
+    if (ep->started && partner_rounds(ep) && leads_partner(ep))
+        ga_try_nearest(ep->partner, organism(&ep->pool, 0), partner_points);
+    return count;
 }
 
 static bool tell(Method *method, const Answers *answers) {

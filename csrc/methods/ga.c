@@ -228,6 +228,17 @@ void ga_adopt(Ga *ga, const double *point, Score score) {
     population_admit(&ga->population, ga->spare_child, &score, 1);
 }
 
+void ga_try_nearest(Ga *ga, const double *point, double *batch) {
+    const Genome *genome = &ga->variation.genome;
+    size_t length = genome->genes.n, last = ga->replace - 1;
+    genome_encode(genome, point, ga->spare_child);
+    for (size_t rank = 0; rank < ga->population.size; rank++)
+        if (!memcmp(organism(&ga->population, rank), ga->spare_child, length * sizeof(double)))
+            return;
+    copy_reals(ga->children + last * length, ga->spare_child, length);
+    genome_decode(genome, ga->spare_child, batch + last * genome->box.n);
+}
+
 static size_t ask(Method *method, double *points) {
     return ga_ask((Ga *)method, points);
 }

@@ -32,8 +32,11 @@ void ga_create(Ga *ga, Run *run, const cga_spec *spec);
 size_t ga_ask(Ga *ga, double *points);
 void ga_tell(Ga *ga, const Answers *answers);
 bool ga_member(const Ga *ga, size_t index, double *point, Score *score);
-/* Puts a point in place of the worst organism. */
+/* Puts a point in place of the worst organism. The genes must be able to hold it exactly. */
 void ga_adopt(Ga *ga, const double *point, Score score);
+/* For a GA on bits, after ga_ask has bred `batch`: makes the bits nearest to `point` the last
+ * child, unless an organism has them already. */
+void ga_try_nearest(Ga *ga, const double *point, double *batch);
 
 /* The number of points in the batch that is being asked or told. */
 static inline size_t ga_batch(const Ga *ga) {

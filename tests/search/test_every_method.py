@@ -41,6 +41,30 @@ def test_finds_the_optimum_within_bounds_and_budget(method):
     assert [bowl(x) for x in result.history_x] == result.history.tolist()
 
 
+COARSE = cga.BinaryGA(20, bits=6)
+WITH_A_POPULATION = [
+    *(name for name in METHODS if name not in ("random", "cmaes", "de", "auto")),
+    cga.GAEP(COARSE),
+    cga.GAEP("crc"),
+    cga.Rules(COARSE),
+    cga.Rules("crc"),
+    cga.Parasites(COARSE),
+    cga.FUSS(bits=6, capacity=30),
+    *(cga.Islands(COARSE, migration=name) for name in table("migration")),
+]
+
+
+@pytest.mark.parametrize("method", WITH_A_POPULATION, ids=str)
+@pytest.mark.parametrize("steps", [None, [0, 0.01, 0]])
+def test_each_member_has_the_objectives_value_at_its_point(method, steps):
+    optimizer = cga.Optimizer(BOX, method, seed=1, step=steps)
+    for _ in range(25):
+        step(optimizer, bowl)
+        points, values = optimizer.population
+        assert len(values) > 0
+        assert values == pytest.approx(((points - 0.4) ** 2).sum(1), rel=1e-12)
+
+
 @every_method
 def test_maximising_mirrors_minimising(method):
     lowest = cga.minimize(lambda x: bowl(x) - 50, BOX, method, seed=3, max_evals=2500)

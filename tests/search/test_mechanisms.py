@@ -71,6 +71,18 @@ def test_ep_and_its_ga_share_their_best():
     assert values[0] == values[10] == optimizer.result.fun
 
 
+def test_a_binary_ga_evaluates_eps_champion_once_it_is_rounded():
+    method = cga.GAEP(cga.BinaryGA(4, 2, bits=4), population=2)
+    optimizer = cga.Optimizer([(0, 15)] * 3, method, x0=[3.2, 7.9, 11.6], seed=1)
+    optimizer.ask()
+    optimizer.tell([0.5, 9, 9, 9, 9, 9])
+    assert optimizer.ask()[-1] == pytest.approx([3, 8, 12])
+    optimizer.tell([9, 9, 9, 2])
+    points, values = optimizer.population
+    assert points[2] == pytest.approx([3, 8, 12])
+    assert values.tolist() == [0.5, 9, 2, 9, 9, 9]
+
+
 def after_migration(scheme, champions, size=8, seed=1):
     """Each island's values are its champion's, plus 0 to 7. Children are worse than any."""
     method = cga.Islands(cga.RealGA(size, 1), len(champions), scheme, 2)
