@@ -23,7 +23,7 @@ _HOMES = {
     "_results.study": "Study",
     "_results.table": "Table",
     "methods": "RealGA BinaryGA EP GAEP Rules Parasites Islands TourGA FUSS RandomSearch "
-    "CMAES DE Auto",
+    "TourFUSS CMAES DE Auto",
     "errors": "CgaError InputError RunError EvaluationError CgaWarning",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}

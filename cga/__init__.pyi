@@ -24,6 +24,7 @@ from cga.methods import (
     RandomSearch,
     RealGA,
     Rules,
+    TourFUSS,
     TourGA,
 )
 
@@ -53,6 +54,7 @@ __all__ = [
     "Study",
     "Table",
     "Tour",
+    "TourFUSS",
     "TourGA",
     "antenna",
     "crossover",

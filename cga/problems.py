@@ -71,6 +71,19 @@ def deceptive(x: Any, delta: float = 0.01, corner: float = 0.3) -> float:
     return float((len(x) + 1) * (1 + (len(features) == len(x))) - max(features, default=0))
 
 
+def smooth_deceptive(x: Any, delta: float = 0.01, centre: float = 0.3) -> float:
+    """Hutter's (2001) continuous version of `deceptive` on the unit square, to be maximised.
+
+    It rises towards 3 over most of the square. Two troughs of width about `delta` cross where
+    both variables are `centre`, and there it has its peak.
+
+    >>> smooth_deceptive([0.3, 0.3])
+    4.0
+    """
+    u, v = (((value - centre) / delta) ** 2 for value in x)
+    return float(2 * u / (u + 1) + v / (v + 1) + 4 * math.exp(-u - v))
+
+
 def effective_tolerance(values: Any) -> float:
     """The tolerance at which Boltzmann selection is most like proportional selection on these
     values, which are maximised (equation 9 of de la Maza and Tidor, 1991).

@@ -66,7 +66,7 @@ class Menu:
         usual = next((name for name in ("function.f", "function.c") if os.path.isfile(name)), "")
         if files := ask("Objective files, separated by spaces", read, self._files() or usual):
             self._job.values["objective"] = files
-        if self._job.is_tour and self._method.name not in ("tour", "islands"):
+        if self._job.is_tour and self._method.name not in ("tour", "fuss-tour", "islands"):
             self._job.method = None
 
     def _ask_direction(self) -> None:

@@ -61,14 +61,19 @@ class Tour(Objective):
         return [(0, len(self.distances) - 1)] * len(self.distances)
 
     def _complete(self, method: Any) -> Component:
-        """Gives a tour GA the distances and, unless it has one, a population of two a city."""
+        """Gives the method the distances, and a GA two organisms a city unless it has a size."""
         chosen = component("method", method or "tour")
         if isinstance(chosen, methods.Islands):
             parts = chosen._given.get("populations", ["tour"])
             return chosen.changed(populations=[self._complete(part) for part in parts])
+        if isinstance(chosen, methods.FUSS):
+            chosen = methods.TourFUSS(**chosen._given)
+        if isinstance(chosen, methods.TourFUSS):
+            return chosen.changed(distances=self.distances)
         if not isinstance(chosen, methods.TourGA):
             raise InputError(
-                f"a tour needs the method 'tour', or 'islands' of it; got '{chosen.name}'"
+                "a tour needs the method 'tour', 'islands' of it, or 'fuss-tour'; "
+                f"got '{chosen.name}'"
             )
         size = chosen._given.get(
             "population", max(2 * len(self.distances), chosen._given.get("replace", 0))

@@ -26,6 +26,15 @@
     INTEGER("opponents", 10, 1, 1e4, "opponents of each organism in the tournament"), \
     REAL("scale", 1, 0, 1e300, "factor on the value, whose square root is the step"), \
     REAL("least_step", 1e-9, 0, 0.5, "smallest step, as a share of the variable's range")
+#define FUSS(mutation) \
+    INTEGER("population", 10, 1, 1e9, "size of the first population"), \
+    INTEGER("capacity", NAN, 2, 4e9, "most organisms kept; none never deletes"), \
+    REAL("spacing", NAN, 1e-300, 1e300, "distance between discrete values; none for continuous ones"), \
+    CHOICE("pairs", "independent|dependent|scale-independent", "how the levels of two mates are related"), \
+    OPERATORS("none", mutation), GENERATIONS, \
+    INTEGER("children", 50, 1, 1e9, "children that count as one generation"), \
+    INTEGER("batch", 1, 1, 1e9, "children bred at once, for parallel workers")
+#define DISTANCES ARRAY("distances", NAN, -1e300, 1e300, "distances between the cities, row by row")
 #define INNER_GA(name) PART("ga", "method", name, "the genetic algorithm")
 
 static const cga_component method_table[] = {
@@ -54,16 +63,9 @@ static const cga_component method_table[] = {
         INTEGER("count", NAN, 2, 1e4, "number of populations; none means those listed, or 4 of one"),
         PART("migration", "migration", "circular", "migration scheme"), GENERATIONS),
     METHOD("tour", ga_kind, CGA_GENES_TOUR, "The travelling salesman GA (Hayes, 2000)",
-        GA("greedy", "inversion"), ARRAY("distances", NAN, -1e300, 1e300, "distances between the cities, row by row"),
-        EXCLUSIVE(0)),
+        GA("greedy", "inversion"), DISTANCES, EXCLUSIVE(0)),
     METHOD("fuss", fuss_kind, STRINGS, "Steady-state fitness uniform selection (Hutter, 2001)",
-        INTEGER("population", 10, 1, 1e9, "size of the first population"),
-        INTEGER("capacity", NAN, 2, 4e9, "most organisms kept; none never deletes"),
-        REAL("spacing", NAN, 1e-300, 1e300, "distance between discrete values; none for continuous ones"),
-        CHOICE("pairs", "independent|dependent|scale-independent", "how the levels of two mates are related"),
-        OPERATORS("none", "reset"), GENERATIONS,
-        INTEGER("children", 50, 1, 1e9, "children that count as one generation"),
-        INTEGER("batch", 1, 1, 1e9, "children bred at once, for parallel workers"),
+        FUSS("reset"),
         ARRAY("bits", NAN, 1, 52, "bits for each variable; none for real genes"), GRAY, EXCLUSIVE(1)),
     METHOD("cmaes", cmaes_kind, CGA_GENES_REAL, "CMA-ES with restarts (Hansen, 2016)",
         INTEGER("population", NAN, 4, 1e7, "first population size; none suits the number of variables"),
@@ -74,6 +76,8 @@ static const cga_component method_table[] = {
     METHOD("auto", auto_kind, CGA_GENES_REAL, "Several strategies that share the budget by their progress", {0}),
     METHOD("random", random_kind, CGA_GENES_REAL, "Uniform random search, as a baseline",
         INTEGER("population", 50, 1, 1e9, "points in each generation"), GENERATIONS),
+    METHOD("fuss-tour", fuss_kind, CGA_GENES_TOUR, "Fitness uniform selection for the travelling salesman (Hutter, 2001)",
+        FUSS("insertion"), DISTANCES, EXCLUSIVE(1)),
     {0},
 };
 /* clang-format on */

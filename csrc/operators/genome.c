@@ -3,7 +3,7 @@
 #include "base/error.h"
 
 unsigned genome_kind(const cga_spec *method) {
-    if (spec_setting(method, "distances")->array || !strcmp(method->component->name, "tour"))
+    if (method->component->genes == CGA_GENES_TOUR)
         return CGA_GENES_TOUR;
     const Setting *bits = spec_setting(method, "bits");
     return bits->array || !isnan(bits->number) ? CGA_GENES_BITS : CGA_GENES_REAL;

@@ -14,7 +14,7 @@ typedef struct {
     const double *distances; /* between cities, row by row */
 } Genome;
 
-/* Bits or a tour when the method's spec has "bits" or "distances"; otherwise real genes. */
+/* A tour for the methods on tours, bits when the spec has "bits", and otherwise real genes. */
 unsigned genome_kind(const cga_spec *method);
 void genome_create(Genome *genome, Run *run, const cga_spec *method);
 void genome_random(const Genome *genome, Random *random, double *genes);

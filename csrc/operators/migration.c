@@ -66,6 +66,18 @@ static void mass(Migration *migration) {
     population_sort(host);
 }
 
+/* Section 2.3. A host that was helped in the last generation gets no help if it has improved since.
+ * Otherwise the chance of help is 1 - closeness^(1 + idle generations), or with `retry`, 1. */
+static bool grants_help(Migration *migration, size_t host, size_t idle, double closeness) {
+    if (idle == 0 && host == migration->helped) {
+        if (score_better(migration->populations[host]->ranked[0], migration->best_when_helped))
+            return false;
+        if (spec_number(migration->spec, "retry") == 1)
+            return true;
+    }
+    return random_uniform(&migration->run->random) > exact_pow(closeness, 1 + (double)idle);
+}
+
 static void cooperation(Migration *migration) {
     size_t best, worst;
     size_t idle = migration->idle;
@@ -73,13 +85,10 @@ static void cooperation(Migration *migration) {
     if (!extremes(migration, &best, &worst))
         return;
     Population *donor = migration->populations[best], *host = migration->populations[worst];
-    if (idle == 0 && worst == migration->helped &&
-        score_better(host->ranked[0], migration->best_when_helped))
-        return;
     double energies[2];
     score_energies((Score[]){donor->ranked[0], host->ranked[0]}, 2, energies);
-    double closeness = fitness_of(energies[1], energies[0]);
-    if (random_uniform(&migration->run->random) <= exact_pow(closeness, 1 + (double)idle))
+    double closeness = fitness_of(energies[1], energies[0]); /* the report's x */
+    if (!grants_help(migration, worst, idle, closeness))
         return;
     size_t room = fewer(donor->size, host->size) - 1;
     double share = spec_number(migration->spec, "share") * migration->run->progress;
@@ -107,7 +116,8 @@ const cga_component migration_table[] = {
     MIGRATION("mass", mass, "The best population sends a varied group to the worst (Hayes, 2000)",
         INTERVAL, INTEGER("size", 5, 1, 1e8, "organisms that migrate")),
     MIGRATION("cooperation", cooperation, "The worst population gets help as it falls behind (Hayes, 2000)",
-        REAL("share", 0.25, 0, 1, "share of a population that is sent by the end of the run")),
+        REAL("share", 0.25, 0, 1, "share of a population that is sent by the end of the run"),
+        FLAG("retry", 0, "always help again after help that failed, as the CRC report does")),
     {0},
 };
 /* clang-format on */

@@ -174,6 +174,35 @@ static void invert_stretch(Variation *variation, double *genes) {
     genome_encode(&variation->genome, variation->scratch, genes);
 }
 
+/* Takes one city out of the tour, and puts it back after any other city but the one before it. */
+static void move_city(Variation *variation, double *genes) {
+    const Genome *genome = &variation->genome;
+    Random *random = &variation->run->random;
+    size_t n = genome->genes.n;
+    if (n < 3)
+        return;
+    size_t before = random_below(random, n);
+    size_t city = next_city(genome, genes, before);
+    size_t target = random_below(random, n - 2);
+    target += target >= fewer(before, city);
+    target += target >= more(before, city);
+    genes[before] = genes[city];
+    genes[city] = genes[target];
+    genes[target] = (double)city;
+}
+
+/* Moving a city is a 1-Opt move, reversing a stretch a 2-Opt move, and either a 2.5-Opt move. */
+static void move_or_invert(Variation *variation, double *genes) {
+    if (random_chance(&variation->run->random, spec_number(variation->mutation, "share")))
+        invert_stretch(variation, genes);
+    else
+        move_city(variation, genes);
+}
+
+static void leave_alone(Variation *variation, double *children, size_t count, double relative) {
+    (void)variation, (void)children, (void)count, (void)relative;
+}
+
 static void call_user(Variation *variation, double *genes) {
     typedef int (*Mutate)(const cga_context *, double *);
     const Setting *setting = spec_setting(variation->mutation, "function");
@@ -186,6 +215,7 @@ FOR_EACH_CHILD(reset, redraw_one)
 FOR_EACH_CHILD(shift, redraw_or_shift)
 FOR_EACH_CHILD(creep, creep_number)
 FOR_EACH_CHILD(inversion, invert_stretch)
+FOR_EACH_CHILD(insertion, move_or_invert)
 FOR_EACH_CHILD(custom, call_user)
 
 /* clang-format off */
@@ -209,6 +239,9 @@ const cga_component mutation_table[] = {
     MUTATION("inversion", inversion, CGA_GENES_TOUR, "A stretch of the tour is reversed", FOR_CHILDREN(0.2)),
     MUTATION("custom", custom, CGA_GENES_ANY, "Your own mutation, in C or Python",
         FUNCTION("function", "a C file with cga_mutate, or FILE.py:NAME"), FOR_CHILDREN(1)),
+    MUTATION("insertion", insertion, CGA_GENES_TOUR, "One city moves, or a stretch is reversed (Hutter, 2001)",
+        FOR_CHILDREN(1), REAL("share", 0.5, 0, 1, "share of mutations that reverse a stretch")),
+    MUTATION("none", leave_alone, CGA_GENES_ANY, "No mutation: only crossover makes new children", {0}),
     {0},
 };
 /* clang-format on */

@@ -8,6 +8,11 @@ void selector_create(Selector *selector, Run *run, const cga_spec *spec, const B
     selector->weights = NEW(run, double, size);
     selector->ends = NEW(run, int32_t, size);
     selector->marks = NEW(run, size_t, most_parents + 1);
+    if (!run_failed(run) && spec_number(spec, "distinct") == 1 && spec_count(spec, "size") > size)
+        error_set(&run->error, CGA_INVALID,
+                  "the size of a tournament of distinct organisms must be from 1 to the "
+                  "population, which is %zu; got %zu",
+                  size, spec_count(spec, "size"));
 }
 
 /* Stochastic universal sampling (Baker, 1987) on running totals of the weights, then a shuffle.
@@ -59,14 +64,36 @@ static void linear_ranking(Selector *selector, const Score *ranked, size_t *pare
     sample_totals(selector, parents, count);
 }
 
+static size_t best_with_replacement(Selector *selector, size_t entrants) {
+    size_t best = SIZE_MAX;
+    for (size_t entrant = 0; entrant < entrants; entrant++)
+        best = fewer(best, random_below(&selector->run->random, selector->size));
+    return best;
+}
+
+/* The first steps of a Fisher-Yates shuffle of `ranks`, which may be in any order. */
+static size_t best_without_replacement(Selector *selector, size_t entrants, int32_t *ranks) {
+    size_t best = SIZE_MAX;
+    for (size_t entrant = 0; entrant < entrants; entrant++) {
+        size_t place = entrant + random_below(&selector->run->random, selector->size - entrant);
+        int32_t rank = ranks[place];
+        ranks[place] = ranks[entrant];
+        ranks[entrant] = rank;
+        best = fewer(best, (size_t)rank);
+    }
+    return best;
+}
+
 static void tournament(Selector *selector, const Score *ranked, size_t *parents, size_t count) {
     (void)ranked;
     size_t entrants = spec_count(selector->spec, "size");
-    for (size_t i = 0; i < count; i++) {
-        parents[i] = SIZE_MAX;
-        for (size_t entrant = 0; entrant < entrants; entrant++)
-            parents[i] = fewer(parents[i], random_below(&selector->run->random, selector->size));
-    }
+    bool distinct = spec_number(selector->spec, "distinct") == 1;
+    int32_t *ranks = selector->ends;
+    for (size_t rank = 0; distinct && rank < selector->size; rank++)
+        ranks[rank] = (int32_t)rank;
+    for (size_t i = 0; i < count; i++)
+        parents[i] = distinct ? best_without_replacement(selector, entrants, ranks)
+                              : best_with_replacement(selector, entrants);
 }
 
 static void truncation(Selector *selector, const Score *ranked, size_t *parents, size_t count) {
@@ -188,8 +215,10 @@ static void custom(Selector *selector, const Score *ranked, size_t *parents, siz
 const cga_component selection_table[] = {
     SELECTION("linear-ranking", linear_ranking, "Linear ranking with stochastic universal sampling (Hayes, 2000)",
         PARAMETERS(REAL("pressure", 1.31, 1, 2, "selective pressure"))),
-    SELECTION("tournament", tournament, "The best of a random sample, drawn with replacement (Hayes, 2000)",
-        PARAMETERS(INTEGER("size", 2, 1, 1e4, "organisms in each tournament"))),
+    SELECTION("tournament", tournament, "The best of a random sample (Hayes, 2000)",
+        PARAMETERS(
+            INTEGER("size", 2, 1, 1e4, "organisms in each tournament"),
+            FLAG("distinct", 0, "draw them without replacement, as the CRC report does"))),
     SELECTION("truncation", truncation, "Equal chances for the best part of the population",
         PARAMETERS(REAL("fraction", 0.5, 0, 1, "share of the population that may mate"))),
     SELECTION("proportional", proportional, "Chances in proportion to fitness", NO_PARAMETERS),

@@ -130,7 +130,7 @@ def test_every_item_reaches_the_run_through_piped_input():
     assert list(map(outcome, cga.read())) == list(map(outcome, expected)) and cga.read("o1.1")
 
 
-@pytest.mark.parametrize("method", sorted(table("method").keys() - {"tour"}))
+@pytest.mark.parametrize("method", sorted(table("method").keys() - {"tour", "fuss-tour"}))
 def test_every_method_can_be_chosen_saved_and_run(method):
     enter = "\n" * 20
     command("menu", VALLEY_C, input=f"3\n2\n0 5 all\n16\n1\n15\n{method}\n{enter}save\n\n")

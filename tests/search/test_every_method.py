@@ -26,7 +26,7 @@ from cga._tables import table
 
 
 def test_the_recipe_covers_the_table():
-    assert {*METHODS, "tour"} == set(table("method"))
+    assert {*METHODS, "tour", "fuss-tour"} == set(table("method"))
 
 
 @every_method

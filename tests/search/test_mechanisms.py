@@ -122,6 +122,30 @@ def test_cooperation_helps_a_population_that_is_far_behind_and_spares_both_champ
     assert all(island == [*range(501, 508), 1000] for island in close)
 
 
+def help_given(retry, improves, seed):
+    """For each of 12 generations, whether the worse of two close islands got a migrant."""
+    scheme = migration.Cooperation(share=0, retry=retry)
+    optimizer = cga.Optimizer(BOX, cga.Islands(cga.RealGA(4, 3), 2, scheme), seed=seed)
+    optimizer.ask()
+    optimizer.tell([90, 200, 200, 200, 100, 300, 300, 300])
+    given = []
+    for generation in range(1, 13):
+        optimizer.ask()
+        optimizer.tell([200, 200, 200, 100 - 0.01 * generation if improves else 300, 300, 300])
+        given.append(200 in optimizer.population[1][4:])
+    return given
+
+
+@pytest.mark.parametrize(
+    ("retry", "improves", "chance"),
+    [(True, False, 1), (False, False, pytest.approx(0.1, abs=0.06)), (True, True, 0)],
+)
+def test_the_chance_of_help_straight_after_help(retry, improves, chance):
+    runs = [help_given(retry, improves, seed) for seed in range(60)]
+    again = [second for run in runs for first, second in itertools.pairwise(run) if first]
+    assert len(again) > 100 and np.mean(again) == chance
+
+
 def test_each_island_has_its_own_settings():
     optimizer = cga.Optimizer(BOX, cga.Islands([cga.RealGA(10, 2), cga.RealGA(30, 7)]))
     assert [len(step(optimizer, bowl)) for _ in range(2)] == [40, 9]
@@ -141,6 +165,13 @@ def test_fuss_solves_the_deceptive_example_as_fast_as_its_paper_predicts():
     assert 300 < np.mean([result.nfev for result in study]) < 600
     corners = [(0.305, 0), (0, 0.305), (0, 0), (0.305, 0.305)]
     assert [problems.deceptive(x) for x in corners] == [2, 1, 3, 4]
+
+
+def test_the_smooth_example_has_the_levels_of_the_stepped_one():
+    corners = [(0.3, 1), (1, 0.3), (1, 1), (0.3, 0.3)]
+    values = [problems.smooth_deceptive(x) for x in corners]
+    assert values == pytest.approx([1, 2, 3, 4], abs=1e-3)
+    assert problems.smooth_deceptive([0.31, 0.3]) == pytest.approx(1 + 4 / math.e)
 
 
 @pytest.mark.parametrize("spacing", [1, None])
@@ -173,7 +204,7 @@ def test_tours_reach_the_exact_optimum():
 
     shortest = min(length([0, *rest]) for rest in itertools.permutations(range(1, 8)))
     tour = cga.Tour(cities)
-    for method in (None, "islands"):
+    for method in (None, "islands", "fuss", cga.TourFUSS(crossover="greedy", capacity=50)):
         result = cga.minimize(tour, tour.bounds, method, seed=1)
         assert result.fun == tour(result.x) == pytest.approx(shortest)
         assert length(result.x.astype(int)) == pytest.approx(shortest)
@@ -194,9 +225,10 @@ def test_greedy_crossover_takes_the_shorter_road():
     assert optimizer.ask().tolist() == [[0, 1, 2, 3, 4]] * 2
 
 
-def test_the_recipe_for_tours():
+@pytest.mark.parametrize("kind", [cga.TourGA, cga.TourFUSS])
+def test_the_recipe_for_tours(kind):
     tour = cga.Tour(np.random.default_rng(1).random((20, 2)))
-    options = {"seed": 0, "max_evals": 1111}
+    options = {"method": kind(), "seed": 0, "max_evals": 1111}
     expected = cga.minimize(tour, tour.bounds, **options)
     assert expected.nfev == 1111 and sorted(expected.x) == list(range(20))
     assert outcome(cga.minimize(tour, tour.bounds, workers=2, **options)) == outcome(expected)
@@ -205,10 +237,13 @@ def test_the_recipe_for_tours():
     )
     interrupted(tour, tour.bounds, **options)
     assert outcome(cga.resume("o1", tour).best) == outcome(expected)
-    method = cga.TourGA(distances=tour.distances)
-    holed = cga.maximize(
-        lambda x: math.nan if x[1] < 5 else -tour(x), tour.bounds, method, **options
-    )
+    options["method"] = kind(distances=tour.distances)
+    optimizer = cga.Optimizer(tour.bounds, **options)
+    for _ in range(10):
+        step(optimizer, tour)
+    points, values = optimizer.population
+    assert values.tolist() == [tour(x) for x in points]
+    holed = cga.maximize(lambda x: math.nan if x[1] < 5 else -tour(x), tour.bounds, **options)
     assert holed.failures and holed.x[1] >= 5 and holed.fun == -tour(holed.x)
     with pytest.raises(ValueError, match="each city"):
         cga.minimize(tour, tour.bounds, x0=[0] * 20)

@@ -1,5 +1,6 @@
 """Each operator against its formula, seen from outside through ask and tell."""
 
+import itertools
 import math
 
 import numpy as np
@@ -41,6 +42,8 @@ def tsallis(q, beta, energies=VALUES):
     [
         (selection.LinearRanking(1.8), 1.8 - 1.6 * RANKS / 5),
         (selection.Tournament(3), (6 - RANKS) ** 3 - (5 - RANKS) ** 3),
+        (selection.Tournament(3, distinct=True), np.array([math.comb(5 - r, 2) for r in RANKS])),
+        (selection.Tournament(6, distinct=True), 1.0 * (RANKS == 0)),
         (selection.Truncation(0.5), 1.0 * (RANKS < 3)),
         (selection.Proportional(), 1 / VALUES),
         (selection.Boltzmann(), np.exp(-VALUES / 4)),
@@ -58,6 +61,12 @@ def test_selection_frequencies(chosen, weights):
     assert_follows(frequencies(chosen), weights)
 
 
+def test_a_tournament_of_distinct_organisms_must_fit_in_the_population():
+    method = cga.RealGA(6, selection=selection.Tournament(7, distinct=True))
+    with pytest.raises(ValueError, match="population, which is 6; got 7"):
+        cga.minimize(pytest.fail, BOX, method)
+
+
 def test_proportional_selection_when_maximising():
     assert_follows(frequencies("proportional", maximize=True), VALUES)
     assert_follows(frequencies("proportional", VALUES - 1.2, maximize=True), (VALUES - 1.2).clip(0))
@@ -66,7 +75,7 @@ def test_proportional_selection_when_maximising():
 @pytest.mark.parametrize("name", sorted(table("selection").keys() - {"custom", "fitness-uniform"}))
 @pytest.mark.parametrize("offset", [0, -0.5, -3, -20])
 @pytest.mark.parametrize("maximize", [False, True])
-def test_no_sign_or_offset_turns_a_selection_round(name, offset, maximize):
+def test_selections_prefer_better_values_of_any_sign(name, offset, maximize):
     counts = frequencies(name, VALUES + offset, maximize=maximize, seeds=150)[
         :: -1 if maximize else 1
     ]
@@ -224,6 +233,39 @@ def test_shift_and_creep():
         step(optimizer, np.sum)
         numbers += list(optimizer.ask() @ [100, 10, 1])
     assert 397 <= min(numbers) < 403 and 591 < max(numbers) <= 597
+
+
+def mutated_tours(chosen, cities):
+    """The different children of the tour 0, 1, 2, ..."""
+    method = cga.TourFUSS(
+        1, mutation=chosen, children=3000, batch=3000, distances=np.zeros((cities, cities))
+    )
+    optimizer = cga.Optimizer([(0, cities - 1)] * cities, method, x0=range(cities), seed=1)
+    step(optimizer, np.sum)
+    return {tuple(order) for order in optimizer.ask().astype(int).tolist()}
+
+
+def from_city_0(order):
+    return (*order[order.index(0) :], *order[: order.index(0)])
+
+
+@pytest.mark.parametrize("cities", [3, 6])
+def test_tour_mutations_reach_exactly_their_neighbourhoods(cities):
+    tour = list(range(cities))
+    moved, inverted = set(), set()
+    for a, b in itertools.product(tour, tour):
+        rest = tour[:a] + tour[a + 1 :]
+        moved.add(from_city_0([*rest[:b], a, *rest[b:]]))
+        if a <= b:
+            inverted.add(from_city_0(tour[:a] + tour[a : b + 1][::-1] + tour[b + 1 :]))
+    assert mutated_tours(mutation.Insertion(share=0), cities) == moved - {tuple(tour)}
+    assert mutated_tours(mutation.Inversion(1), cities) == inverted
+    assert mutated_tours("insertion", cities) == moved | inverted
+    assert mutated_tours("none", cities) == {tuple(tour)}
+
+
+def test_a_tour_of_two_cities_has_no_other_order():
+    assert mutated_tours("insertion", 2) == {(0, 1)}
 
 
 @pytest.mark.parametrize("file", ["my_operators.c", "my_operators.py"])
