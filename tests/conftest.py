@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cga._processes.system import START_METHODS
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -48,3 +50,10 @@ def own_cache(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=START_METHODS)
+def start_method(request, monkeypatch):
+    """Runs a test with each way of starting workers that this system has."""
+    monkeypatch.setenv("CGA_START_METHOD", request.param)
+    return request.param

@@ -1,5 +1,6 @@
 """The executors behind --dask and --mpi."""
 
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -25,6 +26,20 @@ def _dask_client(address: str) -> Iterator[Any]:
         yield client
 
 
+def _serve(executor: Any, notices: Any) -> None:
+    """Ctrl-C reaches every rank. One that left by itself would keep rank 0 waiting for ever."""
+    from cga._evaluation import station
+    from cga._processes.signals import handling
+    from cga._processes.system import STOP_SIGNALS
+
+    station.is_job_cancelled = lambda: bool(notices.iprobe(0))
+    with handling([signal.SIGINT, *STOP_SIGNALS], lambda *_: None, only_default=False):
+        with executor:
+            pass
+        station.release_all()
+        notices.recv(source=0)
+
+
 @contextmanager
 def _mpi_executor() -> Iterator[Any]:
     """Rank 0 gets the executor. The other ranks serve it, and then end."""
@@ -37,11 +52,16 @@ def _mpi_executor() -> Iterator[Any]:
         ) from None
     if MPI.COMM_WORLD.size < 2:
         raise InputError("--mpi needs at least 2 ranks, as in: mpiexec -n 4 cga run ... --mpi")
+    notices = MPI.COMM_WORLD.Dup()  # rank 0 says here that the job has ended
+    if notices.rank:
+        _serve(MPICommExecutor(), notices)
+        raise SystemExit(0)
     with MPICommExecutor() as executor:
-        if executor is not None:
+        try:
             yield executor
-            return
-    raise SystemExit(0)
+        finally:
+            for rank in range(1, notices.size):
+                notices.send(None, rank)
 
 
 @contextmanager

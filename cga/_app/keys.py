@@ -97,6 +97,12 @@ EXECUTION = _table(
         "FILE",
         ("--scratch-file",),
     ),
+    Key(
+        "start_method",
+        "text",
+        "Start workers as copies of this process, or each as a new Python (fork on Linux).",
+        "fork|spawn",
+    ),
     Key("log", "path", "The file for what the objective prints (o1.log).", "FILE"),
     Key("dask", "text", "Evaluate on the Dask cluster at this address.", "ADDRESS"),
     Key("mpi", "flag", "Evaluate on the other ranks of mpiexec."),
@@ -172,10 +178,10 @@ def _texts(name: str, value: Any) -> list[str]:
 
 
 def _words(name: str, value: Any) -> list[str]:
-    import shlex
+    from cga._processes import split_command
 
     try:
-        return shlex.split(value) if isinstance(value, str) else _texts(name, value)
+        return split_command(value) if isinstance(value, str) else _texts(name, value)
     except ValueError as error:
         raise InputError(f"{name} cannot be split into words: {error}") from None
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cga import _core, _processes
+from cga._evaluation.isolation import Isolation
 from cga._evaluation.serial import Serial
 from cga._evaluation.task import Evaluator, Task
 from cga._values import describe, whole_number
@@ -33,22 +34,19 @@ def open_evaluator(
     task: Task,
     workers: Any,
     isolate: bool,
-    timeout: float | None,
-    scratch: tuple[str, ...] | None,
-    log: str | None,
+    isolation: Isolation,
     new_search: Callable[[int], _core.Search] | None,
 ) -> Evaluator:
     """`new_search` lets workers carry whole searches on; it is None if they may not."""
+    log = isolation.log
     if workers == 1 and not isolate:
         return Serial(task, log)
     from concurrent.futures import ThreadPoolExecutor
 
     from cga._evaluation.dispatcher import Dispatcher
     from cga._evaluation.executors import Executors, size_of
-    from cga._evaluation.worker_process import Isolation
     from cga._evaluation.workers import Workers
 
-    isolation = Isolation(timeout, log, scratch)
     if isinstance(workers, ThreadPoolExecutor) and isolate:
         workers = size_of(workers)  # a thread cannot be protected
     if isinstance(workers, int) and (isolate or not task.objective.thread_safe):

@@ -1,98 +1,77 @@
 """Evaluating on a `concurrent.futures.Executor`: threads, a process pool, Dask or MPI."""
 
 import os
-import pickle
-import threading
+import tempfile
 import time
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, nullcontext
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
-from cga import _processes
-from cga._evaluation.errors_in_transit import pack, unpack
+from cga._evaluation.errors_in_transit import unpack
+from cga._evaluation.isolation import Isolation
+from cga._evaluation.station import Parcel, Station, evaluate_afar, release
 from cga._evaluation.task import Answer, Job, Task
-from cga._evaluation.worker_process import Isolation
-from cga._evaluation.workers import Worker
-from cga._objectives.base import PythonObjective
-from cga._values import Array
+from cga._processes.orders import STANDARD_ERROR
 from cga.errors import CgaError, InputError, RunError
 
-_stateful_code = threading.Lock()  # COMMON and static variables allow one thread at a time
-_installing = threading.Lock()
-_installed: dict[str, "Station"] = {}
-_MOST_INSTALLED = 4
+_MOST_LOSSES = 3  # of one job; Dask has tried several workers before it reports each
+_RELEASE_SECONDS = 20
+_RESUME = "a job with a run file carries on with `cga resume`"
+_PROTECT = "If the objective crashes them, use isolate=True"
 
 
-class Station:
-    """A task in the process that evaluates it, with a function or a worker for each thread."""
-
-    def __init__(self, task: Task, isolation: Isolation | None) -> None:
-        self._task, self._isolation, self._own = task, isolation, threading.local()
-        self._workers: list[Worker] = []
-        objective = task.objective
-        is_free = (
-            objective.thread_safe
-            or objective._is_external
-            or isinstance(objective, PythonObjective)
-        )
-        self._turn = nullcontext() if is_free else _stateful_code
-        if isolation is None:
-            task.set_up()
-
-    def _in_worker(self, points: Array, isolation: Isolation) -> Answer:
-        if not hasattr(self._own, "worker"):
-            self._own.worker = Worker(self._task, isolation, None)
-            self._workers.append(self._own.worker)
-        worker: Worker = self._own.worker
-        points = points[: worker.tape.capacity]
-        worker.send(points, len(points))
-        while not (answer := worker.answer(worker.has_answered(0.02))):
-            pass
-        return answer
-
-    def evaluate(self, points: Array) -> Answer:
-        if self._isolation:
-            return self._in_worker(points, self._isolation)
-        if not hasattr(self._own, "function"):
-            self._own.function = self._task.function()
-        with self._turn:
-            start = time.perf_counter()
-            return Answer(*self._own.function.evaluate(points))._replace(
-                seconds=time.perf_counter() - start
-            )
-
-    def close(self) -> None:
-        for worker in self._workers:
-            worker.close()
-
-
-def _station_for(token: str, parcel: bytes | None) -> Station | None:
-    with _installing:
-        if token not in _installed and parcel is not None:
-            _installed[token] = Station(*pickle.loads(parcel))
-            if len(_installed) > _MOST_INSTALLED:
-                _installed.pop(next(iter(_installed)))  # its workers end when it is collected
-        return _installed.get(token)
-
-
-def evaluate_afar(token: str, parcel: bytes | None, points: Array) -> Any:
-    """Runs on the executor. Returns None if the task must be sent along."""
-    try:
-        station = _station_for(token, parcel)
-        answer = station.evaluate(points) if station else None
-    except Exception as error:
-        answer = Answer(np.empty(0), np.empty((0, 0)), [], error)
-    return answer and answer._replace(error=pack(answer.error))  # type: ignore[arg-type]
+def _dask_client(executor: Executor) -> Any:
+    return getattr(executor, "_client", None)
 
 
 def size_of(executor: Executor) -> int:
-    client = getattr(executor, "_client", None)
+    client = _dask_client(executor)
     size = sum(client.nthreads().values()) if client else getattr(executor, "num_workers", 0)
     return int(size or getattr(executor, "_max_workers", 0) or os.cpu_count() or 1)
+
+
+def _is_lost_worker(error: BaseException) -> bool:
+    return type(error).__name__ == "KilledWorker"
+
+
+def _explain(error: BaseException) -> RunError:
+    said = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, ImportError):
+        return RunError(f"the executor failed ({said}); every worker needs cga installed")
+    if _is_lost_worker(error) or isinstance(error, BrokenExecutor):
+        return RunError(f"the executor's workers died ({said}). {_PROTECT}; {_RESUME}")
+    if isinstance(error, CancelledError | OSError) or type(error).__name__ == "ClosedClientError":
+        return RunError(
+            f"the cluster's scheduler was lost, or cancelled the work ({said}); once it is back, "
+            f"{_RESUME}"
+        )
+    return RunError(f"the executor failed ({said}); {_RESUME}")
+
+
+def _pickled(task: Task, isolation: Isolation | None) -> bytes:
+    if isolation:  # the log and the scratch files are this machine's
+        scratch = isolation.scratch and isolation.scratch.packed()
+        isolation = replace(isolation, log=STANDARD_ERROR, scratch=scratch)
+    try:
+        return cloudpickle.dumps((task, isolation))  # type: ignore[no-any-return]
+    except CgaError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the objective cannot be sent to the executor ({error}); create what cannot be "
+            "pickled inside the objective, or use workers=N, whose forked workers are sent nothing"
+        ) from error
 
 
 class Executors:
@@ -100,7 +79,8 @@ class Executors:
     most_rows = 10_000
 
     def __init__(self, task: Task, executor: Executor, isolation: Isolation | None) -> None:
-        self._executor, self._jobs = executor, dict[Future[Any], Job]()
+        self._executor = executor
+        self._jobs: dict[Future[Any], tuple[Job, int]] = {}  # with the times that it was lost
         self.cleanup = ExitStack()
         self.size, self._sized_at = size_of(executor), time.monotonic()
         self._station, self._token, self._sent = None, os.urandom(16).hex(), 0
@@ -109,25 +89,24 @@ class Executors:
             self.cleanup.callback(task.objective._flush)
             self.cleanup.callback(self._station.close)
             return
-        self.round_trip = 2e-3
-        try:
-            # The log is this machine's; a far worker prints to its own standard error.
-            self._parcel = cloudpickle.dumps(
-                (task, isolation and replace(isolation, log=_processes.STANDARD_ERROR))
-            )
-        except CgaError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"the objective cannot be sent to the executor ({error}); use workers=N, which "
-                "sends nothing, or create what cannot be pickled inside the objective"
-            ) from error
+        self.round_trip, pickled = 2e-3, _pickled(task, isolation)
+        self.cleanup.callback(self._release_on_dask)
+        beacon = self.cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="cga-job-"))  # noqa: SIM115
+        self._parcel = Parcel(pickled, beacon.name, os.getpid())
+
+    def _release_on_dask(self) -> None:
+        client = _dask_client(self._executor)
+        if client and client.status == "running":
+            with suppress(Exception):  # a worker that cannot be reached gives the job up in time
+                client.run(
+                    release, self._token, on_error="ignore", callback_timeout=_RELEASE_SECONDS
+                )
 
     @property
     def room(self) -> int:
         return max(0, 2 * self.size - len(self._jobs))  # one waits behind each that runs
 
-    def _send(self, job: Job, with_task: bool) -> None:
+    def _send(self, job: Job, with_task: bool, losses: int = 0) -> None:
         assert job.points is not None
         try:
             if self._station:
@@ -135,39 +114,48 @@ class Executors:
             else:
                 parcel = self._parcel if with_task else None
                 future = self._executor.submit(evaluate_afar, self._token, parcel, job.points)
-        except RuntimeError as error:
-            raise RunError(f"the executor takes no more work: {error}") from error
-        self._jobs[future] = job
+        except Exception as error:
+            raise _explain(error) from error
+        self._jobs[future] = job, losses
 
     def submit(self, job: Job) -> None:
         self._sent += 1
         self._send(job, self._sent <= self.size)
 
+    def _look_at_cluster(self) -> None:
+        """It may have grown, or gone."""
+        client = _dask_client(self._executor)
+        if client and client.status in ("closing", "closed"):
+            raise _explain(ConnectionError("the Dask client has closed"))
+        if time.monotonic() - self._sized_at > 10:
+            with suppress(Exception):
+                self.size = size_of(self._executor)
+            self._sized_at = time.monotonic()
+
+    def _take(self, future: Future[Any]) -> list[tuple[Job, Answer]]:
+        job, losses = self._jobs.pop(future)
+        try:
+            reply = future.result()
+        except Exception as error:
+            if not _is_lost_worker(error) or losses + 1 == _MOST_LOSSES:
+                raise _explain(error) from error
+            reply, losses = None, losses + 1
+        if reply is None:
+            self._send(job, True, losses)
+            return []
+        return [(job, reply if self._station else reply._replace(error=unpack(reply.error)))]
+
     def collect(self, seconds: float) -> list[tuple[Job, Answer]]:
-        if time.monotonic() - self._sized_at > 10:  # a cluster may grow
-            self.size, self._sized_at = size_of(self._executor), time.monotonic()
-        answers = []
+        self._look_at_cluster()
+        answers: list[tuple[Job, Answer]] = []
         for future in wait(self._jobs, seconds, FIRST_COMPLETED).done:
-            job = self._jobs.pop(future)
-            try:
-                reply = future.result()
-            except Exception as error:
-                raise RunError(
-                    f"the executor failed ({type(error).__name__}: {error}). Every worker needs "
-                    "cga installed; if the objective crashes, use isolate=True"
-                ) from error
-            if reply is None:
-                self._send(job, True)
-            else:
-                answers.append(
-                    (
-                        job,
-                        reply if self._station else reply._replace(error=unpack(reply.error)),
-                    )
-                )
+            if answers and (future.cancelled() or future.exception()):
+                continue  # it raises in the next round, once these values are safe
+            answers += self._take(future)
         return answers
 
     def close(self) -> None:
         for future in self._jobs:
-            future.cancel()
+            with suppress(Exception):  # Dask's need a scheduler
+                future.cancel()
         self.cleanup.close()

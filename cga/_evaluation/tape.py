@@ -6,16 +6,16 @@ import numpy as np
 
 from cga._values import Array
 
-_BYTES = 2**23
+TAPE_BYTES = 2**23
 
 
 class Tape:
     """The number of rows, then for each a value and its constraints. Function writes it."""
 
-    def __init__(self, constraints: int) -> None:
-        self.memory = mmap.mmap(-1, _BYTES)
+    def __init__(self, memory: mmap.mmap, constraints: int) -> None:
+        self.memory = memory
         self._count = np.frombuffer(self.memory, np.uint64, 1)
-        self.capacity = (_BYTES // 8 - 1) // (constraints + 1)
+        self.capacity = (TAPE_BYTES // 8 - 1) // (constraints + 1)
         numbers = np.frombuffer(self.memory, float, self.capacity * (constraints + 1), 8)
         self._rows = numbers.reshape(self.capacity, constraints + 1)
 

@@ -1,157 +1,206 @@
 """Lasting worker processes, in which a crash, a STOP or a hang costs one candidate.
 
-They are forked, so they have the objective just as it is here: closures, pointers, and COMMON
-blocks that the script has filled.
+A forked worker has the objective just as it is here: closures, pointers, and COMMON blocks that the
+script has filled. A spawned one gets it by cloudpickle.
 """
 
+import itertools
 import os
 import re
-import select
-import socket
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing.connection import Connection
+from contextlib import ExitStack, suppress
+from enum import Enum, auto
 
-from cga import _core, _processes
+from cga import _core
 from cga._evaluation.errors_in_transit import unpack
-from cga._evaluation.tape import Tape
+from cga._evaluation.inherited import Belongings
+from cga._evaluation.isolation import Isolation
+from cga._evaluation.tape import TAPE_BYTES, Tape
 from cga._evaluation.task import TIMED_OUT, Answer, Job, Task
-from cga._evaluation.worker_process import END, NUMBER, START, Evaluator, Isolation, keep
-from cga.errors import RunError
+from cga._evaluation.worker_process import Evaluator, runs_users_python
+from cga._processes.child import TIME_TO_EXIT, Child, Program, check_start_method, describe_end
+from cga._processes.system import readable
+from cga.errors import CgaError, InputError, RunError
 
-_forking = threading.Lock()  # so that no fork copies a socket that is meant for another
-os.register_at_fork(after_in_child=_forking._at_fork_reinit)  # type: ignore[attr-defined]
+# A set-up may read a large model, so it has longer than an evaluation.
+_SET_UP_TIMEOUTS, _LEAST_SET_UP_SECONDS = 2, 10.0
+# A process that has leaked all it can would fail every later candidate too.
+_EXHAUSTED = re.compile(
+    r"MemoryError|bad_alloc|Cannot allocate memory|Too many open files|can't start new thread"
+)
 
 
 def _runtime_error(log: str | None) -> str:
     """What the Fortran runtime said before it ended the process."""
     with suppress(OSError), open(log or os.devnull, "rb") as file:
         file.seek(max(0, os.fstat(file.fileno()).st_size - 8000))
-        for message in re.findall(rb"Fortran runtime error: .{1,200}", file.read())[-1:]:
+        for message in re.findall(rb"Fortran runtime error: [^\r\n]{1,200}", file.read())[-1:]:
             return f" ({message.decode(errors='replace')})"
     return ""
 
 
-class Worker:
+class Crew:
+    """What the workers of one job have in common."""
+
     def __init__(
         self, task: Task, isolation: Isolation, new_search: Callable[[int], _core.Search] | None
     ) -> None:
-        self._task, self._isolation, self.tape = task, isolation, Tape(task.width)
-        self._connection: Connection | None = None
-        self._is_ready, self._rows, self._seen, self._seen_at = False, 0, 0, 0.0
-        evaluator, parent = Evaluator(task, self.tape, new_search), os.getpid()
-        with _forking:
-            self._control, theirs = socket.socketpair()
-            _processes.parent_only.add(self._control)
-            with theirs:
-                self._keeper = _processes.fork(lambda: keep(theirs, evaluator, isolation, parent))
+        self.task, self.isolation, self.starts = task, isolation, itertools.count()
+        self.is_forked = check_start_method(isolation.start_method) == "fork"
+        self._belongings = Belongings()
+        if self.is_forked and runs_users_python(task):
+            self._belongings.find()
+        self.can_lease = new_search is not None and not task.vectorized
+        try:
+            self.program = self._program(new_search)
+        except InputError:  # it may be only the method's operators that cannot be sent
+            self.program, self.can_lease = self._program(None), False
 
-    def _order(self, order: bytes, descriptors: list[int]) -> int:
-        with suppress(OSError):
-            socket.send_fds(self._control, [order], descriptors)
-            if reply := self._control.recv(NUMBER.size):
-                return int(NUMBER.unpack(reply)[0])
-        raise RunError(
-            "a worker was killed from outside, or could not start; resume the run to go on"
-        )
+    def _program(self, new_search: Callable[[int], _core.Search] | None) -> Program:
+        body = Evaluator(self.task, new_search, self._belongings).serve
+        try:
+            return Program(body, self.isolation.start_method, self.isolation.log)
+        except CgaError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the objective cannot be sent to a worker that is not forked ({error}); create "
+                "what cannot be pickled inside the objective, or in a module that it imports"
+            ) from error
 
-    def start(self) -> Connection:
-        with _forking:
-            mine, theirs = socket.socketpair()
-            self._connection, self._is_ready = Connection(mine.detach()), False
-            _processes.parent_only.add(self._connection)
-            with theirs:
-                self._order(START, [theirs.fileno()])
-        return self._connection
+    def flush(self) -> None:
+        """Or each forked worker would write out its copy of what is buffered."""
+        self._belongings.flush()
+        self.task.objective._flush()
 
-    def _end(self) -> int:
-        if self._connection:
-            self._connection.close()
-        self._connection = None
-        return self._order(END, [])
 
-    def _ready_connection(self) -> Connection:
-        if self._connection and self._is_ready and self.has_answered(0):
-            self._end()  # it died while idle, which no candidate is to blame for
-        connection = self._connection or self.start()
-        if not self._is_ready:
-            try:
-                error = unpack(connection.recv())
-            except (EOFError, OSError):
-                error = RunError(f"the objective's set-up {_processes.describe_exit(self._end())}")
-            if error:
-                raise error
-            self._is_ready = True
-        return connection
+class _Stage(Enum):
+    STARTING = auto()
+    SETTING_UP = auto()
+    IDLE = auto()
+    BUSY = auto()
 
-    def fileno(self) -> int:
-        assert self._connection is not None
-        return self._connection.fileno()
 
-    def has_answered(self, seconds: float) -> bool:
-        return bool(readable([self], seconds))
+class Worker:
+    """Never waits for its process, so that a slow start holds up no other worker."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._crew, scratch = crew, crew.isolation.scratch
+        self._folder = scratch.new_folder() if scratch else None
+        self.child = Child(crew.program, TAPE_BYTES, self._folder)
+        self.tape = Tape(self.child.memory, crew.task.width)
+        self._stage, self._request = _Stage.STARTING, object()
+        self._rows, self._seen, self._seen_at = 0, 0, 0.0
+        self._was_lost = False  # its last process was ended from outside
+
+    def start(self) -> None:
+        self._crew.flush()
+        self.child.start()
+        self._stage = _Stage.STARTING
+
+    def _post(self, message: object, stage: _Stage) -> None:
+        with suppress(OSError):  # its death shows when the answer is read
+            self.child.channel.send(message)
+        self._stage, self._seen, self._seen_at = stage, 0, time.monotonic()
 
     def send(self, request: object, rows: int) -> None:
         """`rows` is 0 for a lease."""
-        connection = self._ready_connection()
+        if self.child.channel and self._stage is _Stage.IDLE and self.child.has_message(0):
+            self.child.end()  # it died while idle, which no candidate is to blame for
+        if not self.child.channel:
+            self.start()
+        self._request, self._rows = request, rows
         self.tape.rewind()
-        with suppress(ConnectionError):  # its death shows when the answer is read
-            connection.send(request)
-        self._rows, self._seen, self._seen_at = rows, 0, time.monotonic()
+        if self._stage is _Stage.IDLE:
+            self._post(request, _Stage.BUSY)
+
+    def _answer_from_tape(self, error: BaseException | None = None) -> Answer:
+        return Answer(*self.tape.read(), [], error)
 
     def _is_overdue(self) -> bool:
+        timeout, task = self._crew.isolation.timeout, self._crew.task
+        if timeout is None or self._stage is _Stage.STARTING:
+            return False
         if len(self.tape) != self._seen:
             self._seen, self._seen_at = len(self.tape), time.monotonic()
-        calls = max(self._rows, 1) if self._task.vectorized else 1
-        timeout = self._isolation.timeout
-        return timeout is not None and time.monotonic() - self._seen_at > timeout * calls
+        if self._stage is _Stage.SETTING_UP:
+            allowed = max(_SET_UP_TIMEOUTS * timeout, _LEAST_SET_UP_SECONDS)
+        else:
+            allowed = timeout * (max(self._rows, 1) if task.vectorized else 1)
+        return time.monotonic() - self._seen_at > allowed
 
-    def _after_death(self, cause: str | None) -> Answer:
+    def _blame(self, cause: str) -> Answer:
+        """The process has gone, and the candidate that it had in hand fails."""
+        if self._stage is not _Stage.BUSY:
+            what = "a new worker" if self._stage is _Stage.STARTING else "the objective's set-up"
+            return self._answer_from_tape(RunError(f"{what} {cause}"))
         done = len(self.tape)
-        is_known = not self._task.vectorized or self._rows == 1
-        if cause is None or not is_known or done >= (self._rows or self.tape.capacity):
-            return Answer(*self.tape.read(), [], None)
+        is_known = not self._crew.task.vectorized or self._rows == 1
+        if not is_known or done >= (self._rows or self.tape.capacity):
+            return self._answer_from_tape()
         self.tape.add_failure()
         return Answer(*self.tape.read(), [(done, cause)], None)
 
-    def answer(self, has_answered: bool) -> Answer | None:
+    def _after_timeout(self) -> Answer:
+        self.child.end()
+        if len(self.tape) != self._seen:
+            return self._answer_from_tape()  # it finished that point at the last moment
+        cause = f"{TIMED_OUT} of {self._crew.isolation.timeout:g} s"
+        if self._stage is _Stage.SETTING_UP:
+            seconds = time.monotonic() - self._seen_at
+            cause += f", and was ended after {seconds:.0f} s; if it needs longer, raise the timeout"
+        return self._blame(cause)
+
+    def _after_death(self) -> Answer:
+        status = self.child.end(TIME_TO_EXIT)
+        is_repeated = self._was_lost and not len(self.tape)
+        self._was_lost = status is None and not is_repeated
+        if self._was_lost:
+            return self._answer_from_tape()
+        detail = _runtime_error(self._crew.isolation.log) if status == 2 else ""
+        return self._blame(describe_end(status) + detail)
+
+    def _go_on_starting(self, error: BaseException | None) -> Answer | None:
+        if error:
+            self.child.end(TIME_TO_EXIT)
+            return self._answer_from_tape(error)
+        if self._stage is _Stage.STARTING:
+            crew = self._crew
+            stream = (*crew.isolation.stream, next(crew.starts))
+            self._post((self._folder, stream, crew.is_forked), _Stage.SETTING_UP)
+        else:
+            self._post(self._request, _Stage.BUSY)
+        return None
+
+    def answer(self, has_message: bool) -> Answer | None:
         """None while the job is still going."""
-        if not has_answered:
-            if not self._is_overdue() or self.has_answered(0):
-                return None
-            self._end()
-            is_same_point = len(self.tape) == self._seen
-            return self._after_death(
-                f"{TIMED_OUT} of {self._isolation.timeout:g} s" if is_same_point else None
-            )
-        assert self._connection is not None
+        if not has_message:
+            is_late = self._is_overdue() and not self.child.has_message(0)
+            return self._after_timeout() if is_late else None
         try:
-            causes, error, seconds, progress, stopped = self._connection.recv()
+            message = self.child.channel.recv()
         except (EOFError, OSError):
-            status = self._end()
-            detail = _runtime_error(self._isolation.log) if status == 2 else ""
-            return self._after_death(_processes.describe_exit(status) + detail)
+            return self._after_death()
+        if self._stage is _Stage.STARTING:
+            return self._go_on_starting(message)
+        if self._stage is _Stage.SETTING_UP:
+            return self._go_on_starting(unpack(message))
+        causes, error, seconds, progress, stopped = message
+        self._stage, self._was_lost = _Stage.IDLE, False
         if stopped:
-            self._end()  # code that has stopped half-way may have left its state in pieces
+            self.child.end()  # code that has stopped half-way may have left its state in pieces
+        elif any(map(_EXHAUSTED.search, dict(progress[2] if progress else causes).values())):
+            self.child.end(TIME_TO_EXIT)
         if progress:
             self.tape.rewind()
         return Answer(*self.tape.read(), causes, unpack(error), seconds, progress)
 
+    def dismiss(self) -> None:
+        self.child.dismiss()
+
     def close(self) -> None:
-        self._control.close()
-        with suppress(ChildProcessError):
-            os.waitpid(self._keeper, 0)
-        if self._connection:
-            self._connection.close()
-
-
-def readable(workers: list[Worker], seconds: float) -> set[int]:
-    watch = select.poll()
-    for worker in workers:
-        watch.register(worker, select.POLLIN)
-    return {descriptor for descriptor, _ in watch.poll(seconds * 1000)}
+        self.child.close(TIME_TO_EXIT if self._stage is _Stage.IDLE else 0)
 
 
 class Workers:
@@ -165,15 +214,19 @@ class Workers:
         new_search: Callable[[int], _core.Search] | None,
     ) -> None:
         self.size = self.room = size
-        self.can_lease = new_search is not None and not task.vectorized
+        self._crew = Crew(task, isolation, new_search)
+        self.can_lease = self._crew.can_lease
         self._longest_wait = (isolation.timeout or 1) / 5
         self._jobs: dict[Worker, Job | None] = {}
         try:
             for _ in range(size):
-                self._jobs[worker := Worker(task, isolation, new_search)] = None
+                worker = Worker(self._crew)
+                self._jobs[worker] = None
                 worker.start()
-        except OSError as error:
+        except BaseException as error:
             self.close()
+            if not isinstance(error, OSError):
+                raise
             raise RunError(
                 f"cannot start {size} workers: {error.strerror}; ask for fewer"
             ) from None
@@ -190,14 +243,18 @@ class Workers:
 
     def collect(self, seconds: float) -> list[tuple[Job, Answer]]:
         busy = {worker: job for worker, job in self._jobs.items() if job}
-        ready, answers = readable(list(busy), min(seconds, self._longest_wait)), []
+        channels = [worker.child.channel for worker in busy]
+        ready, answers = set(readable(channels, min(seconds, self._longest_wait))), []
         for worker, job in busy.items():
-            if answer := worker.answer(worker.fileno() in ready):
+            if answer := worker.answer(worker.child.channel in ready):
                 self._jobs[worker] = None
                 self.room += 1
                 answers.append((job, answer))
         return answers
 
     def close(self) -> None:
-        for worker in self._jobs:
-            worker.close()
+        with ExitStack() as stack:
+            stack.callback(self._crew.program.close)
+            for worker in self._jobs:
+                worker.dismiss()  # all at once, so that they end side by side
+                stack.callback(worker.close)

@@ -1,6 +1,7 @@
 """What every objective offers, and the objective that is a Python callable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from cga import _core
@@ -32,7 +33,8 @@ class Objective:
         self._prepare(point)
         self._set_up()
         function = self._function(point.size, args, False)
-        values, constraints, causes, error = function.evaluate(point[None])
+        with self._in_use(in_this_folder=True):
+            values, constraints, causes, error = function.evaluate(point[None])
         self._flush()
         if error is not None:
             raise error
@@ -42,6 +44,13 @@ class Objective:
 
     def __repr__(self) -> str:
         return f"<cga objective {self.name}, convention {self.convention}>"
+
+    def _meet_variables(self, names: Sequence[str], is_whole: Sequence[bool]) -> None:
+        """Learns the search's variables, and which of them take whole values only."""
+
+    def _in_use(self, in_this_folder: bool, at_once: bool = False) -> AbstractContextManager[None]:
+        """Surrounds a job's evaluations. `at_once` says that there are several workers."""
+        return nullcontext()
 
     def _prepare(self, x: Array) -> None:
         """Refuses a point of this size if it must. Called before any evaluation."""

@@ -1,6 +1,5 @@
 """Writing a run file. Every write is one transaction, so the file opens whenever it is cut off."""
 
-import fcntl
 import json
 import os
 import sqlite3
@@ -27,37 +26,20 @@ class Update(NamedTuple):
     checkpoint: bytes | None
 
 
-class Lock:
-    """Held by the one process that may write. The system drops it when that process dies."""
+class Lock(_processes.Lock):
+    """Held by the one process that may write."""
 
     def __init__(self, path: Path) -> None:
-        self._path = Path(f"{os.path.realpath(path)}.lock")
-        while True:
-            try:
-                self._file = self._path.open("ab")
-            except OSError as error:
-                raise InputError(
-                    f"cannot write {path}: {error.strerror}; choose another place"
-                ) from None
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                self._file.close()
-                raise RunFileError(
-                    f"{path} is being written by another process; wait for it, or name another file"
-                ) from None
-            except OSError:
-                break  # a file system without locks
-            with suppress(FileNotFoundError):  # the last holder may have just removed it
-                if os.path.samestat(os.fstat(self._file.fileno()), self._path.stat()):
-                    break
-            self._file.close()
-        _processes.parent_only.add(self._file)
-
-    def release(self) -> None:
-        with suppress(OSError):
-            self._path.unlink()
-        self._file.close()
+        try:
+            super().__init__(path)
+        except BlockingIOError:
+            raise RunFileError(
+                f"{path} is being written by another process; wait for it, or name another file"
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"cannot write {path}: {error.strerror}; choose another place"
+            ) from None
 
 
 def _fill_new(path: Path, settings: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from cga._components import component
 from cga._evaluation.choosing import check_workers
 from cga._evaluation.task import Task
 from cga._objectives.base import Objective
+from cga._processes.child import check_start_method
 from cga._search.constraints import Constraints
 from cga._search.plan import Plan
 from cga._search.variables import Variables, make_variables
@@ -46,6 +47,8 @@ class Options:
     names: the variables' names. Bounds may also be a dictionary by name.
     setup: a function that each worker calls before its first evaluation.
     scratch: True gives each worker a folder of its own; a list names files to copy into it.
+    start_method: "fork" workers as copies of this process, or "spawn" each as a new Python. The
+        default is "fork" on Linux, and "spawn" on macOS and Windows.
     log: the file for what the objective prints.
     """
 
@@ -71,6 +74,7 @@ class Options:
     names: Any = None
     setup: Callable[[], object] | None = None
     scratch: Any = False
+    start_method: str | None = None
     log: str | os.PathLike[str] | None = None
 
     @classmethod
@@ -96,12 +100,15 @@ class Options:
             raise InputError(f"on_error must be 'raise' or 'skip'; got {describe(self.on_error)}")
         self.args = tuple(self.args) if isinstance(self.args, tuple | list) else (self.args,)
         self.workers = check_workers(self.workers)
+        check_start_method(self.start_method)
         self.scratch = _scratch_files(self.scratch)
 
     def variables(self, bounds: Any) -> Variables:
         return make_variables(bounds, self.names, self.integrality, self.step, self.x0)
 
     def task(self, objective: Objective, variables: Variables) -> Task:
+        is_whole = (variables.step > 0) & (variables.step % 1 == 0) & (variables.lower % 1 == 0)
+        objective._meet_variables(variables.names, is_whole.tolist())
         objective._prepare(variables.typical)
         constraints = Constraints(self.constraints)
         task = Task(

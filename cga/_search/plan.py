@@ -13,6 +13,7 @@ import numpy as np
 
 from cga import _core
 from cga._components import Component, component
+from cga._processes.system import physical_memory
 from cga._results.past import NO_VALUE, Past
 from cga._results.result import Result
 from cga._search.variables import Variables, make_variables
@@ -45,7 +46,7 @@ def gave_up(result: Result) -> bool:
 @cache
 def memory_limit() -> int:
     """The machine's memory, or the container's if that is less."""
-    limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    limit = physical_memory()
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             limit = min(limit, int(Path("/sys/fs/cgroup", name).read_text()))

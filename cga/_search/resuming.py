@@ -16,7 +16,8 @@ from cga._search.session import conduct, execution_settings
 from cga.errors import CgaError, InputError
 
 _KEPT = ("vectorized", "workers", "isolate", "timeout", "on_error", "scratch")
-KEYWORDS = (*_KEPT, "method", "args", "constraints", "setup", "callback", "progress", "log")
+_GIVEN_AGAIN = ("method", "args", "constraints", "setup", "callback", "progress", "log")
+KEYWORDS = (*_KEPT, "start_method", *_GIVEN_AGAIN)
 
 Rebuild = Callable[[dict[str, Any]], Objective]
 
@@ -43,6 +44,7 @@ def _continue(
     try:
         plan = Plan.from_settings(settings, keywords.get("method"))
         stored = {name: settings[name] for name in _KEPT}
+        stored["start_method"] = settings.get("start_method")
         missing = [name for name in settings["python_parts"] if keywords.get(name) is None]
         objective = _objective_for(path, settings, given, rebuild)
     except CgaError:

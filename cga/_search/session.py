@@ -3,15 +3,17 @@
 import os
 import signal
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from cga._evaluation.choosing import open_evaluator
+from cga._evaluation.isolation import Isolation, Scratch
 from cga._evaluation.task import Task
 from cga._objectives.base import PythonObjective
 from cga._objectives.fingerprint import fingerprint_of
+from cga._processes.signals import handling
+from cga._processes.system import STOP_SIGNALS
 from cga._results.study import Study
 from cga._search.constraints import Constraints
 from cga._search.loop import Loop
@@ -37,30 +39,14 @@ def execution_settings(task: Task, options: Options) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names} | {
         "workers": options.workers if isinstance(options.workers, int) else 1,
         "scratch": False if options.scratch is None else list(options.scratch),
+        # A fork is not kept, as the file may be resumed on a system that has none.
+        "start_method": "spawn" if options.start_method == "spawn" else None,
         "objective": task.objective.name,
         "convention": task.objective.convention,
         "recipe": task.objective._recipe,
         "fingerprint": fingerprint(task) if options.output else "",
         "python_parts": [name for name in ("args", "constraints", "setup") if getattr(task, name)],
     }
-
-
-@contextmanager
-def _handling(numbers: list[signal.Signals], handler: Any, only_default: bool) -> Iterator[None]:
-    is_main = threading.current_thread() is threading.main_thread()
-    chosen = [
-        n
-        for n in numbers
-        if is_main
-        and signal.getsignal(n) is not None
-        and (not only_default or signal.getsignal(n) == signal.SIG_DFL)
-    ]
-    earlier = [signal.signal(number, handler) for number in chosen]
-    try:
-        yield
-    finally:
-        for number, old in zip(chosen, earlier, strict=True):
-            signal.signal(number, old)
 
 
 def _terminate(number: int, frame: object) -> None:
@@ -109,7 +95,8 @@ def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) 
     isolate = options.isolate or options.timeout is not None or scratch is not None
     with ExitStack() as stack:
         if options.output or isolate:
-            stack.enter_context(_handling([signal.SIGTERM, signal.SIGHUP], _terminate, True))
+            stack.enter_context(handling(STOP_SIGNALS, _terminate, True))
+        stack.enter_context(objective._in_use(scratch is None, at_once=options.workers != 1))
         log = stack.enter_context(_log_file(task, options, isolate, logs))
         if options.progress:
             from cga._search.progress import Progress
@@ -117,9 +104,9 @@ def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) 
             loop.progress = stack.enter_context(closing(Progress(plan.runs)))
         # A Python operator may keep notes, which a worker's copy of it would lose.
         new_search = None if plan.spec.calls_python else plan.new_search
-        evaluator = open_evaluator(
-            task, options.workers, isolate, options.timeout, scratch, log, new_search
-        )
+        folder = None if scratch is None else Scratch(scratch)
+        isolation = Isolation(options.timeout, log, folder, options.start_method, (plan.seed,))
+        evaluator = open_evaluator(task, options.workers, isolate, isolation, new_search)
         loop.run(stack.enter_context(closing(evaluator)))
 
 
@@ -153,7 +140,7 @@ def conduct(
         loop.record(must=True)
     except BaseException as error:
         # A second Ctrl-C must not spoil the saving that the first has asked for.
-        with _handling([signal.SIGINT, signal.SIGTERM], signal.SIG_IGN, False), suppress(RunError):
+        with handling([signal.SIGINT, signal.SIGTERM], signal.SIG_IGN, False), suppress(RunError):
             loop.record(must=True)
         _attach(error, study(), options.output)
         raise

@@ -1,0 +1,167 @@
+"""What Linux, macOS and other Unix systems do in their own way."""
+
+import sys
+
+assert sys.platform != "win32"
+
+import ctypes
+import fcntl
+import json
+import mmap
+import os
+import select
+import shlex
+import signal
+import socket
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import IO
+
+from cga._processes import keeper
+from cga._processes.family import end_family, new_mark
+from cga._processes.forking import fork, parent_only
+from cga._processes.orders import Orders, python_command
+
+# The first is the default. Apple's own libraries do not survive a fork.
+START_METHODS = ("spawn", "fork") if sys.platform == "darwin" else ("fork", "spawn")
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGHUP)
+LIBRARY_SUFFIX = ".so"
+Channel = Connection
+enter_child = keeper.enter_child
+
+_starting = threading.RLock()  # so that no fork copies a socket that is meant for another
+os.register_at_fork(after_in_child=_starting._at_fork_reinit)  # type: ignore[attr-defined]
+
+
+class SharedMemory:
+    """Memory that a forked child has as it is, and a spawned one opens by its name."""
+
+    def __init__(self, size: int, is_named: bool) -> None:
+        self._file: IO[bytes] | None = None
+        if is_named:
+            self._file = _nameless_file()
+            self._file.truncate(size)
+        descriptor = self._file.fileno() if self._file else -1
+        self.buffer, self.name = mmap.mmap(descriptor, size), str(descriptor)
+
+    @staticmethod
+    def open(name: str) -> mmap.mmap:
+        with open(int(name), "r+b") as file:
+            return mmap.mmap(file.fileno(), 0)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+def _nameless_file() -> IO[bytes]:
+    with suppress(AttributeError, OSError):  # Linux has files that never touch a disk
+        return open(os.memfd_create("cga"), "r+b")  # type: ignore[attr-defined,unused-ignore]
+    return tempfile.TemporaryFile()
+
+
+class Keeper:
+    """Starts and ends one child at a time, through a keeper process."""
+
+    def __init__(self, orders: Orders) -> None:
+        self._orders, self._mark = orders, new_mark()
+        self._control: socket.socket | None = None
+        self._spawned: subprocess.Popen[bytes] | None = None
+        self._pid = 0
+
+    def _start_keeper(self) -> socket.socket:
+        orders, mark, parent = self._orders, self._mark, os.getpid()
+        mine, theirs = socket.socketpair()
+        parent_only.add(mine)
+        with theirs:
+            if orders.body:
+                self._pid = fork(lambda: keeper.keep(theirs, orders, mark, parent))
+                return mine
+            facts = [theirs.fileno(), mark, parent, orders.memories, orders.log, orders.folder]
+            self._spawned = subprocess.Popen(
+                python_command("keeper", "spawned", json.dumps(facts)),
+                pass_fds=[theirs.fileno(), *map(int, orders.memories)],
+            )
+            self._pid = self._spawned.pid
+        return mine
+
+    def start(self) -> Connection:
+        with _starting:
+            self._control = self._control or self._start_keeper()
+            mine, theirs = socket.socketpair()
+            channel = Connection(mine.detach())
+            parent_only.add(channel)
+            with theirs, suppress(ConnectionError):  # a dead keeper shows as a dead child
+                order = keeper.ORDER.pack(keeper.START, 0)
+                socket.send_fds(self._control, [order], [theirs.fileno()])
+        return channel
+
+    def end(self, grace: float) -> int | None:
+        """The child's exit status; None if it was ended by something aimed at the whole job."""
+        assert self._control is not None
+        with suppress(ConnectionError):
+            self._control.sendall(keeper.ORDER.pack(keeper.END, grace))
+            if reply := self._control.recv(keeper.STATUS.size):
+                status: int = keeper.STATUS.unpack(reply)[0]
+                return None if -status in keeper.INTERRUPTS else status
+        session = self._pid
+        end_family(self._mark, lambda pid: os.getsid(pid) == session)
+        self.close()
+        return None
+
+    def close(self) -> None:
+        if self._control is None:
+            return
+        self._control.close()
+        self._control = None
+        with suppress(ChildProcessError):
+            if self._spawned:
+                self._spawned.wait()
+            else:
+                os.waitpid(self._pid, 0)
+
+
+def readable(channels: Iterable[Connection], seconds: float) -> list[Connection]:
+    by_descriptor, watch = {channel.fileno(): channel for channel in channels}, select.poll()
+    for descriptor in by_descriptor:
+        watch.register(descriptor, select.POLLIN)
+    return [by_descriptor[descriptor] for descriptor, _ in watch.poll(seconds * 1000)]
+
+
+def describe_exit(code: int) -> str:
+    """`code` is an exit status, or minus the signal that ended the process."""
+    if code >= 0:
+        return f"ended its process with exit status {code}"
+    name = signal.Signals(-code).name if -code in set(signal.Signals) else f"signal {-code}"
+    return f"crashed: {(signal.strsignal(-code) or 'unknown').lower()} ({name})"
+
+
+def flush_c_output() -> None:
+    ctypes.CDLL(None).fflush(None)
+
+
+def open_log(path: str) -> int:
+    """A descriptor that adds to the end of the file, whoever else writes to it."""
+    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+
+
+def open_library(path: str | Path) -> ctypes.CDLL:
+    return ctypes.CDLL(str(path))
+
+
+def physical_memory() -> int:
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
+def split_command(text: str) -> list[str]:
+    return shlex.split(text)
+
+
+def try_lock(file: IO[bytes]) -> None:
+    """Raises BlockingIOError if another holds the lock, and OSError if there are no locks."""
+    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
