@@ -1,37 +1,29 @@
 """An external program as the objective. No shell is involved."""
 
-import math
 import os
 import re
-import shlex
 import shutil
-import subprocess
 import tempfile
-from collections.abc import Sequence
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from cga import _core, _processes
 from cga._objectives import cache
 from cga._objectives.base import Objective, refuse_python_options
-from cga._text import MEGABYTE, Text, decode, read_text
-from cga._values import Array, unknown_name, whole_number
-from cga.errors import EvaluationError, InputError
+from cga._objectives.fixed_files import borrowed, is_outside, is_same_file, mirror
+from cga._objectives.printed_numbers import plain_text, read_answer
+from cga._objectives.program import run_program, tail_of_file
+from cga._objectives.template import INPUT, check_fields, clean, fields_in, fill
+from cga._processes.family import end_family, new_mark
+from cga._text import MEGABYTE, read_text
+from cga._values import Array, whole_number
+from cga.errors import CgaWarning, EvaluationError, InputError
 
-_FIELD = re.compile(r"\{([^\W\d]\w*)(?::([0-9+]{0,3}\.[0-9]{1,2}[eEfg]|[0-9]{0,2}d))?\}")
-# Fortran writes 1.5D+00, and drops the letter in 1.5-100.
-_NUMBER = re.compile(
-    r"(?<![\w.])([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ed]([-+]?[0-9]+)|([-+][0-9]{3}))?(?!\w)"
-    r"|\b(nan|inf|infinity)\b|(\*{3,})",
-    re.IGNORECASE,
-)
-_LARGEST_TEXT = 16 * MEGABYTE
-
-
-def numbers_in(text: str) -> list[float]:
-    return [
-        float(f"{m[1]}e{m[2] or m[3] or 0}") if m[1] else math.nan for m in _NUMBER.finditer(text)
-    ]
+_LARGEST_TEMPLATE = 16 * MEGABYTE
 
 
 class Command(Objective):
@@ -47,7 +39,11 @@ class Command(Objective):
     pattern: a regular expression whose last match, or its group, holds the answer. Without it,
         the answer is the last line that is not blank.
     constraints: how many constraint values follow the value in the answer.
-    names: the variables' names.
+    names: the variables' names, if they are not those of the search.
+
+    Example:
+        solver = cga.Command("./solver {input}", template="model.tpl", pattern="LOSS =(.*)")
+        result = cga.minimize(solver, {"width": (0, 5), "height": (0, 5)}, timeout=60)
     """
 
     convention = "command"
@@ -66,137 +62,168 @@ class Command(Objective):
     ) -> None:
         try:
             words = (
-                shlex.split(command)
+                _processes.split_command(command)
                 if isinstance(command, str)
                 else [os.fspath(w) for w in command]
             )
             self._pattern = re.compile(pattern, re.MULTILINE) if pattern else None
         except (TypeError, ValueError, re.error) as error:
             raise InputError(f"the command or its pattern cannot be read: {error}") from None
-        program = shutil.which(os.path.expanduser(words[0])) if words else None
-        if program is None:
-            raise InputError(
-                f"the program '{words[0] if words else ''}' was not found, or may not be run; give "
-                "its path, such as ./solver"
-            )
-        if template is None and (input_file or "{input}" in "".join(words)):
+        program = _find_program(words[0] if words else "")
+        if template is None and (input_file or fields_in(words, [INPUT])):
             raise InputError("an input file needs a template to be made from; add --template")
-        self.name, self.constraints = (
-            Path(program).name,
-            whole_number("constraints", constraints, 0),
-        )
-        self._words, self._folder = [os.path.abspath(program), *words[1:]], os.getcwd()
-        self._template = None if template is None else read_text(template, _LARGEST_TEXT)
-        self._input_file, self._output_file, self._names = input_file, output_file, list(names)
-        self._shares_files = bool(input_file or output_file)
+        self.name = Path(program).name
+        self.constraints = whole_number("constraints", constraints, 0)
+        self._words, self._folder = [program, *words[1:]], os.getcwd()
+        self._as_saved = None if template is None else read_text(template, _LARGEST_TEMPLATE)
+        self._template = self._as_saved and clean(self._as_saved)
+        self._template_path = os.path.abspath(os.path.expanduser(template)) if template else None
+        self._input_file = input_file and os.fspath(input_file)
+        self._output_file = output_file and os.fspath(output_file)
+        self._fixed_names = [name for name in (self._input_file, self._output_file) if name]
+        self._shares_files = bool(self._fixed_names)
+        self._own_names, self._names, self._is_whole = list(names), list(names), list[bool]()
+        self._mark, self._users, self._cleanup = new_mark(), 0, ExitStack()
+        for name in filter(is_outside, self._fixed_names):
+            if self._is_source(name):
+                raise InputError(f"{name} would be overwritten; give the template another name")
         self._recipe = {
             "kind": "command",
             "folder": self._folder,
             "command": self._words,
             "options": {
-                "template": template and os.path.abspath(template),
-                "input_file": input_file,
-                "output_file": output_file,
+                "template": self._template_path,
+                "input_file": self._input_file,
+                "output_file": self._output_file,
                 "pattern": pattern,
                 "constraints": constraints,
-                "names": self._names,
+                "names": self._own_names,
             },
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy in another process has programs of its own to end."""
+        return vars(self) | {"_mark": "", "_users": 0, "_cleanup": ExitStack()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _mark=new_mark())
+
+    def _is_source(self, name: str) -> bool:
+        sources = filter(None, (self._template_path, self._words[0]))
+        return any(is_same_file(name, source) for source in sources)
+
+    def _meet_variables(self, names: Sequence[str], is_whole: Sequence[bool]) -> None:
+        self._names, self._is_whole = self._own_names or list(names), list(is_whole)
+
+    def _numbers(self, x: Array) -> list[float]:
+        numbers: list[float] = x.tolist()
+        if len(self._is_whole) != len(numbers):
+            return numbers
+        # Fortran's READ takes no 3.0 for an integer, and reads a 3 as 0.0003 under F10.4.
+        pairs = zip(numbers, self._is_whole, strict=True)
+        return [int(n) if is_whole and n.is_integer() else n for n, is_whole in pairs]
+
     def _values(self, x: Array) -> dict[str, float]:
-        numbered = {f"x{i}": value for i, value in enumerate(x.tolist(), 1)}
-        return numbered | dict(zip(self._names, x.tolist(), strict=False))
+        numbers = self._numbers(x)
+        numbered = {f"x{i}": number for i, number in enumerate(numbers, 1)}
+        return numbered | dict(zip(self._names, numbers, strict=False))
 
     def _prepare(self, x: Array) -> None:
-        known = [*self._values(x), "input"]
-        in_template = (
-            [field[1] for field in _FIELD.finditer(self._template.content)]
-            if self._template
-            else []
-        )
-        for name in [
-            field[1] for word in self._words for field in _FIELD.finditer(word)
-        ] + in_template:
-            if name not in known:
-                raise unknown_name("field in the command or template", name, known[-20:])
-        if self._template and not in_template:
+        known = dict.fromkeys([*self._values(x), INPUT])
+        in_template = [self._template.content] if self._template else []
+        check_fields(self._words + in_template, known)
+        used = fields_in(self._words + in_template, known)
+        if in_template and not fields_in(in_template, known):
             raise InputError("the template has no fields; mark the variables as {x1}, {x2}, ...")
+        names = [*self._names, *(f"x{i + 1}" for i in range(len(self._names), x.size))][: x.size]
+        unused = [name for i, name in enumerate(names, 1) if not {name, f"x{i}"} & used]
+        if used and unused:
+            shown = textwrap.shorten(", ".join(unused), 250, placeholder=" ...")
+            message = f"no field uses {shown}, which can then have no effect"
+            warnings.warn(f"{message}; write {{{unused[0]}}} where it belongs", CgaWarning, 2)
 
-    @staticmethod
-    def _fill(text: str, values: dict[str, float], input_path: str = "") -> str:
-        def value_of(field: re.Match[str]) -> str:
-            if field[1] not in values:
-                return input_path
-            value, form = values[field[1]], field[2]
-            if form:
-                return format(round(value) if form.endswith("d") else value, form)
-            return repr(value)
+    @contextmanager
+    def _in_use(self, in_this_folder: bool, at_once: bool = False) -> Iterator[None]:
+        for name in filter(is_outside, self._fixed_names if at_once else ()):
+            raise InputError(
+                f"all workers would share {name}; give a name inside the program's own folder, "
+                "or use one worker"
+            )
+        self._users += 1
+        try:
+            if self._users == 1:
+                self._claim(in_this_folder)
+            yield
+        finally:
+            self._users -= 1
+            if not self._users:
+                self._cleanup.close()
 
-        return _FIELD.sub(value_of, text)
+    def _claim(self, in_this_folder: bool) -> None:
+        is_here = in_this_folder and not any(map(self._is_source, self._fixed_names))
+        for name in {os.path.normpath(name) for name in self._fixed_names}:
+            if is_here or is_outside(name):
+                self._cleanup.enter_context(borrowed(name))
+        self._cleanup.callback(end_family, self._mark)
 
     def _arguments(self, x: Array, input_path: str) -> list[str]:
-        words = [self._fill(word, self._values(x), input_path) for word in self._words]
+        values: dict[str, float | str] = {INPUT: input_path, **self._values(x)}
+        words = [fill(word, values) for word in self._words]
         if os.getcwd() != self._folder:  # in a worker's own folder, files are still found
-            written = (self._input_file, self._output_file)
             paths = [os.path.join(self._folder, word) for word in words]
             words = [
                 path
-                if word not in written and os.path.isfile(path) and not os.path.exists(word)
+                if word not in self._fixed_names
+                and os.path.isfile(path)
+                and not os.path.exists(word)
                 else word
                 for word, path in zip(words, paths, strict=True)
             ]
-        if self._template is None and not any(map(_FIELD.search, self._words)):
-            words += map(repr, x.tolist())
+        if not os.path.exists(words[0]):  # on another machine: a scratch file, or on its PATH
+            words[0] = os.path.abspath(self.name) if os.path.exists(self.name) else self.name
+        if self._template is None and not fields_in(self._words, values):
+            words += map(repr, self._numbers(x))
         return words
 
-    def _output(self, x: Array, template: Text | None, folder: str) -> bytes:
-        text = template.encode(self._fill(template.content, self._values(x))) if template else b""
-        input_path = self._input_file or os.path.join(folder, "input")
-        from_file = bool(self._input_file) or "{input}" in "".join(self._words)
-        if from_file:
-            Path(input_path).write_bytes(text)
-        if self._output_file:
-            Path(self._output_file).unlink(missing_ok=True)  # never read the last candidate's
-        try:
-            done = subprocess.run(
-                self._arguments(x, input_path),
-                input=b"" if from_file else text,
-                stdout=subprocess.PIPE,
-            )
-        except OSError as error:
-            raise EvaluationError(f"could not be started: {error.strerror}") from None
-        if _processes.output_is_logged():
-            os.write(1, done.stdout)
-        if done.returncode:
-            raise EvaluationError(_processes.describe_exit(done.returncode))
-        if not self._output_file:
-            return done.stdout
-        if not os.path.isfile(self._output_file):
-            raise EvaluationError(f"did not write {self._output_file}")
-        return Path(self._output_file).read_bytes()
+    def _write_input(self, x: Array, path: Path) -> bytes:
+        """Returns the text for the standard input."""
+        if self._template is None:
+            return b""
+        values: dict[str, float | str] = {INPUT: "", **self._values(x)}
+        text = self._template.encode(fill(self._template.content, values))
+        if not self._input_file and not fields_in(self._words, [INPUT]):
+            return text
+        path.write_bytes(text)
+        return b""
 
-    def _answer(self, output: bytes) -> list[float]:
-        try:
-            text = "\n".join(decode(output[-_LARGEST_TEXT:], "its output").lines)
-        except InputError as error:
-            raise EvaluationError(str(error)) from None
-        answer = text.strip().rsplit("\n", 1)[-1]
-        if self._pattern:
-            matches = list(self._pattern.finditer(text))
-            if not matches:
-                raise EvaluationError(f"printed nothing that matches '{self._pattern.pattern}'")
-            answer = " ".join(filter(None, matches[-1].groups())) or matches[-1][0]
-        numbers = numbers_in(answer)
-        if len(numbers) != 1 + self.constraints:
-            raise EvaluationError(
-                f"answered '{answer[:80]}', which has {len(numbers)} numbers and not "
-                f"{1 + self.constraints}; a pattern can pick out the value"
-            )
-        return numbers
+    def _output(self, x: Array, private: Path) -> bytes:
+        folder = Path.cwd()
+        if any(map(self._is_source, self._fixed_names)):
+            inside = [Path(os.path.normpath(n)) for n in self._fixed_names if not is_outside(n)]
+            mirror(folder, private, inside)
+            folder = private
+        for name in self._fixed_names:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        answer = folder / self._output_file if self._output_file else None
+        if answer and answer.is_file():
+            answer.unlink()  # never read the last candidate's
+        input_path = self._input_file or str(private / INPUT)
+        text = self._write_input(x, folder / input_path)
+        printed = run_program(self._arguments(x, input_path), text, str(folder), self._mark)
+        if answer and not answer.is_file():
+            raise EvaluationError(f"did not write {self._output_file}")
+        return tail_of_file(answer) if answer else printed
+
+    def _text(self, x: Array) -> str:
+        """What the program answers for this point."""
+        with tempfile.TemporaryDirectory(prefix="cga-input-", ignore_cleanup_errors=True) as folder:
+            try:
+                return plain_text(self._output(x, Path(folder)))
+            except OSError as error:
+                raise EvaluationError(f"could not use its files: {error}") from None
 
     def _run(self, x: Array) -> Any:
-        with tempfile.TemporaryDirectory(prefix="cga-input-") as folder:
-            value, *constraints = self._answer(self._output(x, self._template, folder))
+        value, *constraints = read_answer(self._text(x), self._pattern, 1 + self.constraints)
         return (value, constraints) if constraints else value
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
@@ -206,13 +233,24 @@ class Command(Objective):
         return function
 
     def _fingerprint(self) -> str:
-        written = (self._input_file, self._output_file)
-        files = [os.path.join(self._folder, word) for word in self._words if word not in written]
+        files = [os.path.join(self._folder, w) for w in self._words if w not in self._fixed_names]
         code = [
             file
             for file in files
             if file == files[0] or file.endswith((".py", ".sh", ".pl", ".m", ".jl"))
         ]
         return cache.digest(
-            self._words[1:], self._template, self._pattern, list(cache.file_digests(code).values())
+            self._words[1:], self._as_saved, self._pattern, list(cache.file_digests(code).values())
         )
+
+
+def _find_program(name: str) -> str:
+    path = os.path.expanduser(name)
+    # Before Python 3.12, Windows adds no .exe to a name that has a folder.
+    found = name and (shutil.which(path) or (os.name == "nt" and shutil.which(f"{path}.exe")))
+    if not found:
+        raise InputError(
+            f"the program '{name}' was not found, or may not be run; give its path, such as "
+            "./solver"
+        )
+    return os.path.abspath(found)
