@@ -115,7 +115,9 @@ UNITS = st.sampled_from(["", "dB", " dBi", "s", "eV", "deg", "%", " V/m", "Ω", 
 def test_the_reader_gives_the_printed_number_or_nothing(label, between, number, unit, pattern):
     text, value = number
     is_clear = between in CLEAR
-    if not is_clear and (label[-1:].isdigit() or (between.startswith(".") and text.rstrip(".").isdigit())):
+    if not is_clear and (
+        label[-1:].isdigit() or (between.startswith(".") and text.rstrip(".").isdigit())
+    ):
         label, between = label + "_", ""  # or the line would be that of another number
     found = read(label + between + text + unit, pattern and f"(?<={re.escape(label)}).*?{pattern}")
     assert found in (value, None)
