@@ -3,10 +3,11 @@
 import codecs
 import os
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from cga.errors import InputError, MissingFileError
+from cga.errors import CgaWarning, InputError, MissingFileError
 
 MEGABYTE = 2**20
 LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
@@ -18,6 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_SAMPLE = 2_000  # words
+_CYRILLIC_PAGES = ("cp1251", "koi8-r", "cp866")
+# Four letters in five of Russian text.
+_COMMON_CYRILLIC = "оеаинтсрвлкмдпу"
+_LEAST_COMMON_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -44,8 +50,28 @@ def _round_trips(data: bytes, encoding: str) -> bool:
         return False
 
 
+def _cyrillic_page(data: bytes) -> str | None:
+    """Detectors need more text than a few names. Cyrillic words have no Latin letters in them,
+    and in the right code page most of their letters are common ones."""
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", data)
+    words = [word for word in words if not word.isascii()][:_SAMPLE]
+    letters = b"".join(word for word in words if len(word) > 1 and min(word) >= 0x80)
+    if 2 * len(letters) <= sum(map(len, words)):
+        return None
+
+    def common_share(page: str) -> float:
+        text = letters.decode(page, "replace")
+        either_case = sum(letter in _COMMON_CYRILLIC for letter in text.lower())
+        return (either_case + sum(letter in _COMMON_CYRILLIC for letter in text) / 4) / len(text)
+
+    page = max(_CYRILLIC_PAGES, key=common_share)
+    return page if common_share(page) >= _LEAST_COMMON_SHARE and _round_trips(data, page) else None
+
+
 def _code_page(data: bytes) -> str:
     """Western text has lone accented letters, which fool detectors; other scripts have runs."""
+    if page := _cyrillic_page(data):
+        return page
     if not re.search(rb"[\x80-\xff]{4}", data) and _round_trips(data, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes
@@ -90,6 +116,18 @@ def read_text(path: "str | os.PathLike[str]", limit: int) -> Text:
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit // MEGABYTE} MB")
     return decode(data, str(path))
+
+
+def warn_if_guessed(text: Text, path: "str | os.PathLike[str]", lines: list[str]) -> None:
+    """Nothing in a file says which legacy code page it has. `lines` are those that matter."""
+    sample = next((line.strip() for line in lines if not line.isascii()), None)
+    if sample and not text.encoding.startswith("utf"):
+        warnings.warn(
+            f"{path} is not UTF-8, and was read in the code page {text.encoding}. If "
+            f"{sample[:80]!r} looks wrong, save the file again as UTF-8",
+            CgaWarning,
+            stacklevel=3,
+        )
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -12,7 +12,7 @@ from cga._app.job import Job
 from cga._app.keys import KEYS, READERS, VARIABLES, Range
 from cga._app.method_data import read_component, tidy_keys
 from cga._components import Component
-from cga._text import MEGABYTE, read_text, write_whole
+from cga._text import MEGABYTE, read_text, warn_if_guessed, write_whole
 from cga._values import unknown_name
 from cga.errors import InputError
 
@@ -114,7 +114,9 @@ def _job_from(data: dict[str, Any], folder: Path) -> Job:
 
 
 def load_settings(path: str | Path) -> Job:
-    lines = read_text(path, _LARGEST_FILE).lines
+    text = read_text(path, _LARGEST_FILE)
+    lines = text.lines
+    warn_if_guessed(text, path, [line.split("#")[0] for line in lines])
     try:
         return _job_from(tidy_keys(_parse(lines)), Path(path).expanduser().absolute().parent)
     except InputError as error:
