@@ -1,16 +1,44 @@
 """Being called by scipy.optimize.minimize, as its `method`."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from cga._results.result import Result
+from cga._values import as_array, whole_number
 from cga.errors import InputError
 
-_UNUSED = ("jac", "hess", "hessp", "tol")
+# Derivatives, tolerances and printing of SciPy's local methods, which mean nothing here.
+_UNUSED = (
+    *("jac", "hess", "hessp", "eps", "finite_diff_rel_step", "iprint"),
+    *("tol", "ftol", "gtol", "xtol", "fatol", "xatol"),
+)
 _RENAMED = {"maxfev": "max_evals", "maxfun": "max_evals", "disp": "progress", "rng": "seed"}
+
+
+def _with_lower_case_types(constraints: Any) -> Any:
+    if isinstance(constraints, list | tuple):
+        return [_with_lower_case_types(each) for each in constraints]
+    if isinstance(constraints, Mapping) and isinstance(constraints.get("type"), str):
+        return {**constraints, "type": constraints["type"].lower()}
+    return constraints
+
+
+def _inside(x0: Any, bounds: Any) -> Any:
+    """SLSQP moves a start to the nearest bound. Bounds that are amiss are refused later."""
+    pairs = as_array(bounds)
+    if pairs is None or pairs.shape != (np.size(x0), 2) or np.isnan(pairs).any():
+        return x0
+    return np.clip(x0, pairs[:, 0], pairs[:, 1])
+
+
+def _limit_iterations(options: dict[str, Any], iterations: int, variables: int) -> None:
+    """An iteration of SLSQP costs a gradient by differences and a step, so that is its budget."""
+    budget = iterations * (variables + 2)
+    given = options.get("max_evals")
+    options["max_evals"] = budget if given is None else min(budget, whole_number("maxfev", given))
 
 
 def call_from_scipy(
@@ -31,4 +59,8 @@ def call_from_scipy(
         options["callback"] = lambda result: callback(intermediate_result=converted(result))
     elif callback:
         options["callback"] = lambda result: callback(result.x)
-    return converted(minimize(objective, bounds, x0=x0, **options))
+    options["constraints"] = _with_lower_case_types(options.get("constraints"))
+    start = _inside(x0, bounds)
+    if (iterations := options.pop("maxiter", None)) is not None:
+        _limit_iterations(options, whole_number("maxiter", iterations), np.size(x0))
+    return converted(minimize(objective, bounds, x0=start, **options))
