@@ -1,9 +1,9 @@
-"""Reading declarations from preprocessed C, in the ANSI and the K&R style."""
+"""Reading declarations from preprocessed C and C++, in the ANSI and the K&R style."""
 
 import re
 from collections.abc import Iterator
 
-from cga._objectives.convention import Routine
+from cga._objectives.signature import Argument, Routine
 
 _LITERAL = re.compile(r'"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])*\'')
 _MARKER = re.compile(r'#\s*(?:line\s+)?\d+\s+".*"((?: \d)*)')
@@ -11,10 +11,14 @@ _ATTRIBUTE = re.compile(r"__attribute__\s*\(\((?:[^()]|\([^()]*\))*\)\)")
 _HEAD = re.compile(r"\b([A-Za-z_]\w*)\s*\(([^()]*)\)")
 _QUALIFIERS = {
     *("const", "volatile", "restrict", "__restrict", "__restrict__", "register", "extern"),
-    *("inline", "__inline", "__inline__", "signed", "static"),
+    *("inline", "__inline", "__inline__", "signed", "static", "constexpr", "std"),
 }
 _TYPES = {"void", "char", "short", "int", "long", "unsigned", "float", "double"}
-_INTEGERS = {"size_t", "ssize_t", "int32_t", "int64_t", "intptr_t", "long", "unsigned"}
+_INTEGERS = {"int", "unsigned", "int32_t", "uint32_t"}
+_LONG_INTEGERS = {"long", "size_t", "ssize_t", "int64_t", "uint64_t", "intptr_t", "ptrdiff_t"}
+_VECTOR = re.compile(r"\bvector\s*<([\w\s]+)>")
+_SCOPE = re.compile(r"\b(?:extern\s+0|namespace\s*([\w:]*))\s*$")  # a literal has become 0
+_DEEPEST_SCOPE = 32
 _LONGEST_HEAD = 4000
 
 
@@ -45,12 +49,15 @@ def _blocks(text: str) -> Iterator[tuple[str, str]]:
 
 def type_of(declaration: str, typedefs: dict[str, str]) -> str:
     """A declaration's type, such as "float*" for `const float values[4]`."""
+    if vector := _VECTOR.search(declaration):
+        return f"vector {type_of(vector[1], typedefs)}" + "*" * declaration.count("*")
     stars = declaration.count("[") + re.sub(r"\[[^\]]*\]", "", declaration).count("*")
-    words = [w for w in re.findall(r"\w+", declaration.split("[")[0]) if w not in _QUALIFIERS]
+    words = re.findall(r"[A-Za-z_]\w*", declaration.split("[")[0])
+    words = [word for word in words if word not in _QUALIFIERS]
     base = " ".join(word for word in words if word in _TYPES)
     base = base or (typedefs.get(words[0], words[0]) if words else "int")
-    if not stars and set(base.split()) <= _INTEGERS | {"int"}:
-        return "int"  # passed in a register whatever its width
+    if set(base.split()) <= _INTEGERS | _LONG_INTEGERS:
+        base = "long" if set(base.split()) & _LONG_INTEGERS else "int"
     return base + "*" * stars
 
 
@@ -76,7 +83,7 @@ def _definition(head: str) -> tuple[str, str, list[str]] | None:
         parameters = [
             text.strip() for text in match[2].split(",") if text.strip() not in ("", "void")
         ]
-        after = head[match.end() :].strip()
+        after = head[match.end() :].strip().removesuffix("noexcept").strip()
         declared = (
             _old_style(parameters, after) if after.endswith(";") else None if after else parameters
         )
@@ -85,38 +92,86 @@ def _definition(head: str) -> tuple[str, str, list[str]] | None:
     return None
 
 
-def _read_array(routine: Routine, declaration: str, body: str) -> None:
-    name = re.escape(_name_in(declaration))
-    uses = re.findall(rf"(?<![\w.>]){name}\s*\[\s*([0-9]{{1,9}})\s*\]\s*(=(?!=))?", body)
-    if re.search(
-        rf"--\s*{name}\b|\b{name}\s*(--|-=)", body
-    ):  # f2c shifts the pointer to count from 1
-        routine.lower_bound = 1
-    highest = [int(index) for index, _ in uses]
+def _declared(declaration: str, typedefs: dict[str, str]) -> Argument:
+    declaration, has_default, _ = declaration.partition("=")
+    kind, name = type_of(declaration, typedefs), _name_in(_VECTOR.sub("", declaration))
+    if kind.startswith("vector "):
+        kind, passing = kind.removeprefix("vector "), "vector"
+    elif kind.endswith("*"):
+        kind, passing = kind[:-1], "address"
+    else:
+        passing = "reference" if "&" in declaration else "value"
+    is_unnamed = name in _TYPES | _QUALIFIERS | _INTEGERS | _LONG_INTEGERS or name in typedefs
+    argument = Argument("" if is_unnamed else name, kind, passing, int(passing == "vector"))
+    argument.is_constant = "const" in declaration.split("*")[0].split()
+    argument.is_optional = bool(has_default)
     size = re.search(r"\[\s*(?:static\s+)?([0-9]{1,9})\s*(?:\+\s*([0-9]{1,9})\s*)?\]", declaration)
     if size:
-        highest.append(int(size[1]) + int(size[2] or 0) - 1 + routine.lower_bound)
-    routine.is_sized = bool(size)
-    routine.upper_bound = max(highest, default=None)
-    routine.uses_slot_zero = ("0", "") in uses
-    routine.read_only = "const" in declaration.split("*")[0].split()
+        argument.highest = int(size[1]) + int(size[2] or 0) - 1
+        argument.rank, argument.is_sized = 1, True
+    elif extent := re.search(r"\[\s*(\w[^\]]*)\]", declaration):
+        argument.rank, argument.extent = 1, extent[1]
+    return argument
 
 
-def read_routines(preprocessed: str) -> list[Routine]:
+def _read_uses(argument: Argument, body: str, counts: list[str]) -> None:
+    """`counts` are the names of the routine's integer arguments."""
+    name = rf"(?<![\w.])(?<!->){re.escape(argument.name)}\b"
+    uses = re.findall(rf"{name}\s*\[\s*([0-9]{{1,9}})\s*\]\s*(=(?!=))?", body)
+    indices = [index.strip() for index in re.findall(rf"{name}\s*\[([^\]]*)", body)]
+    if re.search(rf"--\s*{name}|{name}\s*(--|-=)", body):  # as f2c does, to count from 1
+        argument.lower = 1
+    declared = [] if argument.highest is None else [argument.highest + argument.lower]
+    argument.highest = max([*declared, *(int(index) for index, _ in uses)], default=None)
+    argument.rank = int(bool(argument.rank or set(indices) - {"0"}))
+    argument.reads_zero = ("0", "") in uses
+    argument.has_plain_uses = len(uses) == len(re.findall(name, body)) and not re.search(
+        rf"&[\s(]*{name}", body
+    )
+    argument.is_written = bool(
+        re.search(rf"(\*\s*{name}|{name}\s*\[[^\]]*\])\s*[-+*/]?=(?!=)", body)
+    )
+    reaches_count = any(
+        re.search(rf"<=\s*\*?{count}\s*;|\[\s*\*?{count}\s*\]|=\s*\*?{count}\s*;", body)
+        for count in counts
+    )
+    argument.may_count_from_one = (
+        argument.passing == "address"
+        and reaches_count
+        and not (argument.lower or argument.reads_zero)
+    )
+
+
+def _definitions(text: str, scopes: tuple[str, ...] = ()) -> Iterator[tuple[str, str, str]]:
+    """The namespace, head and body of each block, looking inside namespaces and extern "C"."""
+    for head, body in _blocks(text):
+        scope = _SCOPE.search(head)
+        if scope and len(scopes) < _DEEPEST_SCOPE:
+            yield from _definitions(body[1:-1], (*scopes, scope[1] or ""))
+        else:
+            yield "::".join(filter(None, scopes)), head, body
+
+
+def read_routines(preprocessed: str, language: str = "C") -> list[Routine]:
     text = _own_text(preprocessed)
     typedefs: dict[str, str] = {}
-    for declaration in re.findall(r"\btypedef\b([^;{}()]{1,200});", text):
-        typedefs[_name_in(declaration)] = type_of(declaration, typedefs)
+    aliases = r"\btypedef\b([^;{}()]{1,200});|\busing\s+(\w+)\s*=([^;{}()]{1,200});"
+    for declaration, alias, meaning in re.findall(aliases, text):
+        typedefs[alias or _name_in(declaration)] = type_of(meaning or declaration, typedefs)
     routines = []
-    for head, body in _blocks(text):
+    for scope, head, body in _definitions(text):
         found = _definition(head)
-        if found is None or "static" in found[0].split():
+        if found is None or found[0].rstrip().endswith(":") or "template" in found[0]:
             continue
         before, name, parameters = found
-        arguments = [type_of(parameter, typedefs) for parameter in parameters]
-        routine = Routine(name, [name], type_of(before, typedefs), arguments)
-        if parameters:
-            _read_array(routine, parameters[min(1, len(parameters) - 1)], body)
+        arguments = [_declared(parameter, typedefs) for parameter in parameters]
+        counts = [each.name for each in arguments if each.name and each.type in ("int", "long")]
+        for argument in arguments:
+            if argument.name and argument.passing != "value":
+                _read_uses(argument, body, counts)
+        routine = Routine(name, [name], type_of(before, typedefs), arguments, language, scope)
+        routine.is_private = "static" in before.split()
+        routine.has_plain_linkage = language == "C" and not routine.is_private
         routines.append(routine)
     return routines
 
@@ -124,5 +179,5 @@ def read_routines(preprocessed: str) -> list[Routine]:
 def read_prototype(prototype: str) -> Routine:
     """From a pointer's type, such as "double (*)(int, double *, void *)"."""
     result, _, rest = prototype.replace("(*)", "").partition("(")
-    arguments = [type_of(text, {}) for text in rest.rstrip(" )").split(",") if text.strip()]
+    arguments = [_declared(text, {}) for text in rest.rstrip(" )").split(",") if text.strip()]
     return Routine("f", [], type_of(result, {}), arguments)

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from cga._objectives.toolchain import LIBRARY_NAME
 from cga._text import write_whole
 
 
@@ -42,7 +43,7 @@ def folder() -> Path:
     return path if os.access(path, os.W_OK) else _temporary_folder()
 
 
-def store(data: bytes, name: str = "library.so") -> Path:
+def store(data: bytes, name: str = LIBRARY_NAME) -> Path:
     """A file with this content. Its path depends on the content, so the loader never takes it
     for an earlier version that is already in memory."""
     path = folder() / digest(data) / name

@@ -22,12 +22,12 @@ from cga import _core, _processes
 from cga._objectives import cache
 from cga._objectives.base import Objective
 from cga._objectives.convention import Convention, convention_named
-from cga._objectives.native import Options, address_of, open_library
+from cga._objectives.native import Options, address_of, can_stop, open_library
+from cga._objectives.trials import LONGEST_TRIAL
 from cga._values import Array, as_value
 from cga.errors import BuildError, InputError
 
 _SLOW_CALL = 0.01  # seconds; the wrapper's cost is then lost in the objective's
-_LONGEST_TRIAL = 10.0
 
 
 def is_routine(source: object) -> bool:
@@ -35,7 +35,7 @@ def is_routine(source: object) -> bool:
 
 
 def is_module_file(path: Path) -> bool:
-    return path.suffix == ".so" and b"__f2py_numpy_version__" in path.read_bytes()
+    return path.suffix in (".so", ".pyd") and b"__f2py_numpy_version__" in path.read_bytes()
 
 
 def import_file(path: Path) -> ModuleType:
@@ -61,7 +61,7 @@ def _owner_of(routine: object) -> ModuleType | None:
 def _in_a_child(trial: Callable[[], bool]) -> bool | None:
     """The trial's verdict, or None if it crashed or took too long."""
     try:
-        return _processes.call_apart(trial, "the trial", _LONGEST_TRIAL)
+        return _processes.call_apart(trial, "the trial", LONGEST_TRIAL)
     except Exception:
         return None
 
@@ -81,7 +81,9 @@ class F2pyObjective(Objective):
         self._size = int(array[2]) if array[2].isdigit() else None
         self._is_function = call[1] == call[2] and "," not in call[3]
         self._single = array[1] == "f"
-        self._plans: dict[int, tuple[Convention, int]] = {}  # with the direct address, or 0
+        self._plans: dict[int, tuple[Convention, bool]] = {}  # with whether it is called directly
+        file = self._module_file()
+        self._ends_processes = file is not None and can_stop(file)
 
     def _wrapper(self, first: int, slot_zero: float = 0.0) -> Callable[..., Any]:
         routine, size = self._routine, self._size or 0
@@ -127,13 +129,15 @@ class F2pyObjective(Objective):
             )
         return 0 if is_read else 1
 
-    def _direct(self, x: Array, convention: Convention) -> tuple[Convention, int]:
+    def _address(self) -> int:
+        """Of the Fortran routine in this process, or 0."""
         file = self._module_file()
-        address = address_of(open_library(file), f"{self.name}_") if file else 0
+        return address_of(open_library(file), f"{self.name}_") if file else 0
 
+    def _direct(self, x: Array, convention: Convention) -> tuple[Convention, bool]:
         def agrees(guess: Convention) -> bool:
             function = _core.Function(x.size)
-            function.use_native(address, guess)
+            function.use_native(self._address(), guess)
             for point in (x, x * (1 + 2.0**-10) + 2.0**-20):
                 start = time.perf_counter()
                 expected = as_value(self._wrapper(guess.first)(point))
@@ -143,25 +147,25 @@ class F2pyObjective(Objective):
                     return False
             return True
 
-        for single_out in (self._single, not self._single) if address else ():
+        for single_out in (self._single, not self._single) if self._address() else ():
             guess = replace(convention, single_out=single_out)
             if _in_a_child(lambda guess=guess: agrees(guess)):  # type: ignore[misc]
-                return guess, address
-        return convention, 0
+                return guess, True
+        return convention, False
 
     def _prepare(self, x: Array) -> None:
         if x.size not in self._plans:
             style = "array" if self._is_function else "subroutine"
             guess = Convention(style, self._unused_slots(x), self._single, self._single)
             self._plans[x.size] = self._direct(x, guess)
-        convention, address = self._plans[x.size]
-        self.convention = convention.name + ("" if address else ", through f2py's wrapper")
+        convention, is_direct = self._plans[x.size]
+        self.convention = convention.name + ("" if is_direct else ", through f2py's wrapper")
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
-        convention, address = self._plans[variables]
+        convention, is_direct = self._plans[variables]
         function = _core.Function(variables)
-        if address and not args and not vectorized:
-            function.use_native(address, convention, owner=self._routine)
+        if is_direct and not args and not vectorized:
+            function.use_native(self._address(), convention, owner=self._routine)
         else:
             function.use_python(
                 self._routine if vectorized else self._wrapper(convention.first), args, vectorized
@@ -182,7 +186,9 @@ class F2pyObjective(Objective):
             raise InputError(
                 f"the module of {self.name} is unknown; give cga.load the module itself"
             )
-        return _unpickle, (file.name, file.read_bytes(), replace(self._options, function=self.name))
+        options = replace(self._options, function=self.name)
+        state = {"_plans": self._plans, "convention": self.convention}
+        return _unpickle, (file.name, file.read_bytes(), options), state
 
 
 def _unpickle(name: str, data: bytes, options: Options) -> F2pyObjective:

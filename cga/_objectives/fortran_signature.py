@@ -1,102 +1,102 @@
-"""Reading declarations from gfortran's dump of a source.
-
-The dump has implicit typing, PARAMETERs, kinds and flags such as -fdefault-real-8 worked out, and
-unlike a C prototype it keeps the bounds of arrays.
-"""
+"""Reading the declarations of routines from gfortran's dump of a source."""
 
 import re
-from dataclasses import dataclass
 
-from cga._objectives.convention import Routine
+from cga._objectives.fortran_dump import Scope, Symbol
+from cga._objectives.signature import Argument, Routine
 
-DUMP_FLAG = "-fdump-fortran-original"
+TYPES = {
+    "REAL 4": "float",
+    "REAL 8": "double",
+    "REAL 10": "long double",
+    "REAL 16": "real*16",
+    "INTEGER 4": "int",
+    "INTEGER 8": "long",
+    "UNKNOWN 0": "void",
+    "DERIVED c_ptr": "void",
+}
+_NOT_PLAIN = ("PROCEDURE", "POINTER", "ALLOCATABLE", "CODIMENSION")
 
-_TYPES = {"REAL 4": "float", "REAL 8": "double", "INTEGER 4": "int", "UNKNOWN 0": "void"}
 
-
-@dataclass
-class _Symbol:
-    text: str
-
-    def field(self, pattern: str) -> str:
-        match = re.search(pattern, self.text)
-        return match[1].strip() if match else ""
-
-    @property
-    def attributes(self) -> list[str]:
-        return self.field(r"attributes: \((.*)\)").split()
-
-    @property
-    def type(self) -> str:
-        kind = self.field(r"type spec : \((\w+ \w+)")
-        return (
-            "void" if kind == "DERIVED c_ptr" else _TYPES.get(kind, kind.lower().replace(" ", "*"))
-        )
-
-    @property
-    def as_argument(self) -> str:
-        if re.search(r"AS_(ASSUMED_SHAPE|DEFERRED|ASSUMED_RANK)", self.text):
-            return f"{self.type}(:)"  # passed as a descriptor
-        by_value = "VALUE" in self.attributes and self.type != "void"
-        return self.type if by_value else f"{self.type}*"
-
-    @property
-    def bounds(self) -> list[str]:
-        return self.field(r"Array spec:\(1 \[0\] \w+ (.*) \)").split(" ", 1)
+def _type_of(symbol: Symbol) -> str:
+    return TYPES.get(symbol.type, symbol.type.lower().replace(" ", "*") or "unknown")
 
 
 def _integer(text: str) -> int | None:
-    match = re.fullmatch(r"(-?[0-9]{1,9})(_8)?", text)
+    match = re.fullmatch(r"(-?[0-9]{1,9})(_[48])?", text)
     return int(match[1]) if match else None
 
 
-def _read_array(routine: Routine, array: _Symbol, uses: list[str]) -> None:
-    lower, upper = [*array.bounds, ""][:2]
-    routine.lower_bound = 1 if _integer(lower) is None else int(lower.split("_")[0])
-    highest = [index for index in map(_integer, [upper, *uses]) if index is not None]
-    routine.is_sized = _integer(upper) is not None
-    routine.upper_bound = max(highest, default=None)
-    routine.spare_slot = int(lower == "0" and bool(re.fullmatch(r"\w+:\w+", upper)))
+def _read_array(argument: Argument, symbol: Symbol, code: str) -> None:
+    lower, _, upper = symbol.bounds.partition(" ")
+    mention = rf":{re.escape(argument.name)}(?![\w$])"
+    uses = [int(index) for index in re.findall(rf"{mention}\((-?[0-9]{{1,9}})(?:_8)?\)", code)]
+    first, last = _integer(lower), _integer(upper)
+    argument.lower = 1 if first is None else first
+    argument.highest = max(uses + ([] if last is None else [last]), default=None)
+    argument.is_sized = last is not None
+    argument.extent = "" if last is not None else re.sub(r"[\w.$]+:|^\(\)$", "", upper)
+    argument.reads_zero = bool(re.search(rf"(?<!ASSIGN)\W[\w.$]+{mention}\(0\)", code))
+    # An element that is handed to a routine may stand for the rest of the array.
+    is_handed_on = re.search(rf"\([\w.$]+{mention}\(-?[0-9]+\)\)", code)
+    argument.has_plain_uses = len(uses) == len(re.findall(mention, code)) and not is_handed_on
+    argument.may_count_from_one = first == 0 and not argument.extent and not argument.reads_zero
 
 
-def _symbols(namespace: str) -> dict[str, _Symbol]:
-    blocks = namespace.split("  code:")[0].split("symtree: '")[1:]
-    return {block.split("'")[0]: _Symbol(block) for block in blocks}
+def _argument(name: str, symbol: Symbol, code: str) -> Argument:
+    attributes = symbol.attributes
+    argument = Argument(name, _type_of(symbol), lower=1)
+    if re.search(r"AS_(ASSUMED_SHAPE|DEFERRED|ASSUMED_RANK)", symbol.text):
+        argument.passing = "descriptor"
+    elif "VALUE" in attributes and argument.type != "void":
+        argument.passing = "value"
+    for attribute in _NOT_PLAIN:
+        if attribute in attributes:
+            argument.type = f"{attribute.lower()} {argument.type}"
+    argument.is_optional = "OPTIONAL" in attributes
+    argument.is_constant = "DUMMY(IN)" in attributes
+    argument.is_written = "DUMMY(OUT)" in attributes or bool(
+        re.search(rf"ASSIGN [\w.$]+:{re.escape(name)}(?![\w$])", code)
+    )
+    argument.rank = int(symbol.field(r"Array spec:\((\d+)") or "AS_ASSUMED_RANK" in symbol.text)
+    if argument.rank == 1:
+        _read_array(argument, symbol, code)
+    return argument
 
 
-def read_routines(dump: str) -> list[Routine]:
+def _routine(name: str, scope: Scope, code: str) -> Routine | None:
+    own = scope.own if name == scope.name else scope.find(name)
+    if "PROCEDURE" not in own.attributes or "INTERNAL-PROC" in own.attributes:
+        return None
+    names = own.field(r"Formal arglist:(.*)").split()
+    arguments = [_argument(each, scope.find(each), code) for each in names]
+    result = scope.symbols.get(own.field(r"result: (\S+)"), own)
+    routine = Routine(name, [f"{name}_", name, f"{name}__"], _type_of(result), arguments, "Fortran")
+    if {"DIMENSION", "POINTER", "ALLOCATABLE"} & result.attributes:
+        routine.result = f"array of {routine.result}"
+    if scope.host:
+        routine.scope = scope.host.name.split(".")[0]  # a submodule is named parent.child
+        routine.symbols = [f"__{routine.scope}_MOD_{name}"]
+    routine.binding = own.field(r"binding_label: '(\w+)'")
+    routine.symbols = [routine.binding] if routine.binding else routine.symbols
+    routine.is_elemental = "ELEMENTAL" in own.attributes
+    return routine
+
+
+def read_routines(scopes: list[Scope]) -> list[Routine]:
     routines = []
-    outer: dict[str, _Symbol] = {}
-    outer_name = ""
-    for namespace in re.split(r"^(?= *Namespace:)", dump, flags=re.MULTILINE)[1:]:
-        name, symbols = _Symbol(namespace).field(r"procedure name = (\S+)"), _symbols(namespace)
-        nested = namespace.startswith(" ")
-        if not nested:
-            outer, outer_name = symbols, name
-        own = outer.get(name)
-        if own is None or "PROCEDURE" not in own.attributes or "INTERNAL-PROC" in own.attributes:
-            continue
-        names = own.field(r"Formal arglist:(.*)").split()
-        arguments = [symbols.get(argument, _Symbol("")) for argument in names]
-        label = own.field(r"binding_label: '(\w+)'")
-        exported = [f"__{outer_name}_MOD_{name}"] if nested else [f"{name}_", name, f"{name}__"]
-        result = symbols.get(own.field(r"result: (\w+)"), own).type
-        types = [argument.as_argument for argument in arguments]
-        routine = Routine(name, [label] if label else exported, result, types, fortran=True)
-        if arguments:
-            place = min(1, len(arguments) - 1)
-            uses = re.findall(rf":{re.escape(names[place])}\((-?[0-9]+)(?:_8)?\)", namespace)
-            _read_array(routine, arguments[place], uses)
-        if len(arguments) == 5:
-            routine.constraints = _integer(arguments[4].bounds[-1]) or 0
-        routines.append(routine)
-    return routines
+    for scope in scopes:
+        code = "".join(each.code for each in scopes if each is scope or each.host is scope)
+        routines += [_routine(name, scope, code) for name in scope.entries]
+    return [routine for routine in routines if routine]
 
 
-def intrinsics_called(dump: str) -> set[str]:
-    return {
+def intrinsics_called(scopes: list[Scope]) -> set[str]:
+    functions = {
         name
-        for namespace in dump.split("Namespace:")
-        for name, symbol in _symbols(namespace).items()
+        for scope in scopes
+        for name, symbol in scope.symbols.items()
         if "INTRINSIC-PROC" in symbol.attributes
-    } | set(re.findall(r"CALL _gfortran_([a-z]+)_", dump))
+    }
+    code = "".join(scope.code for scope in scopes)
+    return functions | set(re.findall(r"CALL _gfortran_([a-z]+)_", code))

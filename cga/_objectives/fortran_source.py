@@ -32,7 +32,7 @@ class Form:
 
 def marker(path: Path, line: int) -> str:
     """Keeps the user's file name and line numbers in the compiler's messages."""
-    name = re.sub(r'["\\\n]', "_", str(path))
+    name = re.sub(r'["\\\n]', "_", path.as_posix())
     return f'# {line} "{name}"'
 
 
@@ -135,11 +135,3 @@ def forms(lines: list[str], fixed: bool) -> list[Form]:
     """A source whose suffix belies its form is still read, if nothing else compiles."""
     free = [Form("\n".join(lines), ("-ffree-form", "-ffree-line-length-none", "-fdollar-ok"))]
     return fixed_forms(lines) + free if fixed else free + fixed_forms(lines)[:1]
-
-
-def relies_on_fresh_locals(text: str) -> bool:
-    """Static locals would break these Fortran 90 features; older code often needs them."""
-    modern = re.compile(r"^[^!]*\ballocatable\b|^\s*end\s*type\b", re.IGNORECASE)
-    return any(
-        modern.match(line) for line in text.split("\n") if line[:2].lower() not in ("c ", "* ")
-    )

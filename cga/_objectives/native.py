@@ -1,6 +1,7 @@
 """Objectives in machine code, which the core calls without entering Python."""
 
 import ctypes
+import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,17 +11,23 @@ from typing import Any
 import numpy as np
 
 from cga import _core
-from cga._objectives import cache
+from cga._objectives import cache, wrappers
 from cga._objectives.base import Objective, refuse_python_options
-from cga._objectives.building import Build, build, kind_of
+from cga._objectives.building import Wanted, build
 from cga._objectives.convention import (
     CONVENTIONS,
     FORMS,
+    Call,
     Convention,
     choose_routine,
     convention_named,
-    settle_convention,
+    declared_call,
+    settle_call,
 )
+from cga._objectives.layout import check_size, settle_layout
+from cga._objectives.signature import Routine
+from cga._objectives.toolchain import kind_of
+from cga._objectives.trials import Trials
 from cga._values import Array
 from cga.errors import BuildError, CgaWarning, EvaluationError, InputError
 
@@ -64,15 +71,24 @@ def address_of(library: ctypes.CDLL, *names: str) -> int:
     return 0
 
 
+def can_stop(library: Path) -> bool:
+    """Whether a library that was built without the guard has a STOP, or a call of EXIT."""
+    return bool(re.search(rb"_gfortran_(error_)?stop_|_gfortran_exit_", library.read_bytes()))
+
+
 class NativeObjective(Objective):
-    def __init__(self, name: str, address: int, convention: Convention, options: Options) -> None:
+    """`call` is its declaration, where one is known."""
+
+    def __init__(
+        self, name: str, address: int, convention: Convention, options: Options, call: Call | None
+    ) -> None:
         self.name, self.convention = name, convention.name
         self.constraints, self.thread_safe = options.constraints, options.thread_safe
-        self._address, self._convention = address, convention
+        self._address, self._declared, self._options = address, convention, options
+        self._call = call
+        self._conventions: dict[int, Convention] = {}  # as settled for each number of variables
         self._data = self._guard = 0
         self._owner: object = None
-        self._least_variables = options.reads or 0
-        self._is_sized = False
         if convention.constrained and not self.constraints:
             raise InputError(
                 f"{name} returns constraints; say how many, with constraints=M or --constraints M"
@@ -84,22 +100,27 @@ class NativeObjective(Objective):
             )
 
     def _prepare(self, x: Array) -> None:
-        if x.size < self._least_variables:
-            raise InputError(
-                f"{self.name} reads {self._least_variables} variables, but got {x.size}; give "
-                f"bounds for all of them. If its array is only declared larger than it needs, "
-                f"say so with reads={x.size} in cga.load, or --reads {x.size}"
-            )
-        # A size of 1 is the old way to write "any size".
-        if self._is_sized and x.size > self._least_variables > 1:
-            message = f"{self.name} declares {self._least_variables} variables, but got {x.size}"
-            warnings.warn(f"{message}; the others may have no effect", CgaWarning, stacklevel=2)
+        if x.size not in self._conventions:
+            convention = self._declared
+            if not self._options.convention:
+                trials = Trials(self._try, convention)
+                convention = settle_layout(self.name, self._call, convention, trials, x)
+            check_size(self.name, self._call, convention, self._options.reads, x.size)
+            self._conventions[x.size] = convention
+        self.convention = self._conventions[x.size].name
+
+    def _try(self, convention: Convention, slots: Array) -> float:
+        self._set_up()
+        return float(self._called_as(convention, slots.size).evaluate(slots[None])[0][0])
+
+    def _called_as(self, convention: Convention, variables: int) -> _core.Function:
+        function = _core.Function(variables, self.constraints)
+        function.use_native(self._address, convention, self._data, self._guard, self._owner)
+        return function
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
         refuse_python_options(self.name, args, vectorized)
-        function = _core.Function(variables, self.constraints)
-        function.use_native(self._address, self._convention, self._data, self._guard, self._owner)
-        return function
+        return self._called_as(self._conventions[variables], variables)
 
     def _fingerprint(self) -> str:
         return cache.digest(self.name, self.convention)
@@ -111,24 +132,29 @@ class NativeObjective(Objective):
         )
 
 
+@dataclass(frozen=True)
+class Entry:
+    """Where an objective lies in its library, and how it is called."""
+
+    symbols: list[str]  # the names that it may have there
+    convention: Convention
+    call: Call | None = None
+
+
 class LibraryObjective(NativeObjective):
     """A routine in a shared library. It is pickled as the library's bytes, and so reaches
     workers that share no file system."""
 
     def __init__(
-        self,
-        name: str,
-        path: Path,
-        symbols: list[str],
-        convention: Convention,
-        options: Options,
-        fingerprint: str,
+        self, name: str, path: Path, entry: Entry, options: Options, fingerprint: str
     ) -> None:
         library = open_library(path)
-        super().__init__(name, address_of(library, *symbols), convention, options)
-        self._arguments = (symbols, convention, options, fingerprint)
+        address = address_of(library, *entry.symbols)
+        super().__init__(name, address, entry.convention, options, entry.call)
+        self._entry, self._digest = entry, fingerprint
         self._path, self._owner = path, library
         self._guard = address_of(library, "cga_guard")
+        self._ends_processes = not self._guard and can_stop(path)
         self._flush_output = getattr(library, "cga_flush", None)
         self._setup_address, self._is_set_up = 0, False
         if options.setup:
@@ -151,11 +177,13 @@ class LibraryObjective(NativeObjective):
             self._flush_output()
 
     def _fingerprint(self) -> str:
-        symbols, _, options, fingerprint = self._arguments
-        return cache.digest(fingerprint, symbols[0], self.convention, options.setup)
+        symbol = (self._call.routine if self._call else self._entry).symbols[0]
+        return cache.digest(self._digest, symbol, self.convention, self._options.setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.name, self._path.read_bytes(), self._arguments)
+        arguments = (self._entry, self._options, self._digest)
+        state = {"_conventions": self._conventions, "convention": self.convention}
+        return _unpickle, (self.name, self._path.read_bytes(), arguments), state
 
 
 def _unpickle(name: str, library: bytes, arguments: tuple[Any, ...]) -> LibraryObjective:
@@ -163,7 +191,7 @@ def _unpickle(name: str, library: bytes, arguments: tuple[Any, ...]) -> LibraryO
 
 
 def _spellings(name: str) -> list[str]:
-    return [f"{name.lower()}_", name]
+    return [f"{name.lower()}_", name, f"{name.lower()}__"]
 
 
 def _current_copy(path: Path) -> tuple[Path, str]:
@@ -174,12 +202,12 @@ def _current_copy(path: Path) -> tuple[Path, str]:
 
 
 def _undeclared(
-    name: str, library: ctypes.CDLL, made: Build | None, options: Options
-) -> tuple[list[str], Convention]:
+    name: str, library: ctypes.CDLL, routines: list[Routine], options: Options
+) -> Entry:
     """A routine that has no source to read its convention from."""
     symbols = _spellings(options.function or "func")
     if not address_of(library, *symbols):
-        others = [r.name for r in made.routines if r.convention()] if made else []
+        others = [r.name for r in routines if declared_call(r) and not r.is_private]
         remedy = f"choose one of its routines ({', '.join(others)})" if others else "name another"
         raise InputError(
             f"{name} has no routine '{options.function or 'func'}' (func_ in C). Define it, or "
@@ -192,44 +220,47 @@ def _undeclared(
             f"{name} has no source that shows how '{symbols[1]}' is called; say so with "
             f"convention= or --convention, one of: {', '.join(CONVENTIONS)}"
         )
-    return symbols, options.stated_convention()
+    return Entry(symbols, options.stated_convention())
+
+
+def _declared(name: str, library: ctypes.CDLL, routine: Routine, options: Options) -> Entry:
+    call = settle_call(routine, options.convention)
+    symbols = [wrappers.ENTRY] if call.convention.wrapped else routine.symbols
+    if not address_of(library, *symbols):
+        raise InputError(f"'{routine.name}' is private to {name}; make it public")
+    if 0 < options.constraints < call.declared_outputs:
+        raise InputError(
+            f"{name} declares {call.declared_outputs} constraints, not {options.constraints}"
+        )
+    return Entry(symbols, call.convention, call)
+
+
+def _with_setup_symbol(options: Options, routines: list[Routine]) -> Options:
+    """A set-up routine in a module has another name in the library."""
+    routine = choose_routine(routines, options.setup) if options.setup else None
+    is_renamed = routine and routine.language == "Fortran" and (routine.scope or routine.binding)
+    return replace(options, setup=routine.symbols[0]) if routine and is_renamed else options
 
 
 def load_compiled(paths: list[Path], options: Options) -> LibraryObjective:
     name = ", ".join(path.name for path in paths)
-    made = None
+    routines: list[Routine] = []
     if len(paths) == 1 and kind_of(paths[0]) == "library":
         path, fingerprint = _current_copy(paths[0].absolute())
     else:
-        made = build(paths, list(options.flags), list(options.libraries), options.thread_safe)
-        path, fingerprint = Path(made.library), made.fingerprint
-    notes = list(made.warnings) if made else []
-    routine = choose_routine(made.routines, options.function) if made else None
-    library = open_library(path)
+        wanted = Wanted(options.function, options.convention)
+        made = build(
+            paths, list(options.flags), list(options.libraries), options.thread_safe, wanted
+        )
+        path, fingerprint, routines = Path(made.library), made.fingerprint, made.routines
+        for note in made.warnings:
+            warnings.warn(note, CgaWarning, stacklevel=4)
+    routine, library = choose_routine(routines, options.function), open_library(path)
     is_guess = routine and not options.function and routine.name.rstrip("_") != "func"
     if routine is None or (is_guess and address_of(library, "func_")):
-        symbols, convention = _undeclared(name, library, made, options)
+        entry = _undeclared(name, library, routines, options)
     else:
-        symbols, convention = routine.symbols, settle_convention(routine, options.convention)
-        if not address_of(library, *symbols):
-            raise InputError(f"'{routine.name}' is private to {name}; make it public")
-        options = replace(
-            options,
-            reads=options.reads or routine.variables_read(convention),
-            constraints=options.constraints or routine.constraints,
-        )
-        if options.constraints < routine.constraints:
-            raise InputError(
-                f"{name} declares {routine.constraints} constraints, not {options.constraints}"
-            )
-        if routine.uses_slot_zero and convention.first and not options.convention:
-            other = "array" if convention.single_in else "array-double"
-            notes.append(
-                f"{name} reads element 0, which the legacy convention leaves empty; if that is "
-                f"meant to be the first variable, use the convention '{other}'"
-            )
-    for note in notes:
-        warnings.warn(note, CgaWarning, stacklevel=4)
-    objective = LibraryObjective(name, path, symbols, convention, options, fingerprint)
-    objective._is_sized = bool(routine and routine.is_sized)
-    return objective
+        entry = _declared(name, library, routine, options)
+    if entry.call:
+        options = replace(options, constraints=options.constraints or entry.call.declared_outputs)
+    return LibraryObjective(name, path, entry, _with_setup_symbol(options, routines), fingerprint)

@@ -4,7 +4,7 @@ import ctypes
 from typing import Any
 
 from cga._objectives.c_signature import read_prototype
-from cga._objectives.convention import CONVENTIONS, settle_convention
+from cga._objectives.convention import CONVENTIONS, settle_call
 from cga._objectives.native import NativeObjective, Options
 from cga.errors import InputError
 
@@ -68,8 +68,15 @@ def load_pointer(source: Any, options: Options) -> NativeObjective | None:
     name = getattr(source, "__name__", "the function pointer")
     if not address:
         raise InputError("the function pointer is null")
+    call = None
     if prototype is not None:
-        convention = settle_convention(read_prototype(prototype), options.convention)
+        call = settle_call(read_prototype(prototype), options.convention)
+        convention = call.convention
+        if convention.wrapped:
+            raise InputError(
+                f"a pointer of the form {prototype} cannot be called directly; give cga its "
+                "source, or call it from a Python function"
+            )
     elif options.convention or name == "func_":
         convention = options.stated_convention()
     else:
@@ -77,6 +84,6 @@ def load_pointer(source: Any, options: Options) -> NativeObjective | None:
             f"{name} has no argtypes and restype to show how it is called; set them, or use "
             f"cga.load(pointer, convention=...) with one of: {', '.join(CONVENTIONS)}"
         )
-    objective = NativeObjective(name, address, convention, options)
+    objective = NativeObjective(name, address, convention, options, call)
     objective._data, objective._owner = data, source
     return objective

@@ -72,7 +72,7 @@ def _address_in(path: Path, symbol: str) -> int:
 
     library = (
         path
-        if path.suffix == ".so"
+        if path.suffix.lower() in (".so", ".dylib", ".dll")
         else build([path], ["-includecga_operator.h"], [], False).library
     )
     address = address_of(open_library(library), symbol)

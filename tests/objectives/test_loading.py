@@ -25,6 +25,8 @@ from support import (
 
 import cga
 from cga._objectives import c_signature, fortran_signature, fortran_source, toolchain
+from cga._objectives.convention import declared_call
+from cga._objectives.fortran_dump import read_scopes
 
 C_BODY = "{ return x[1] + 10 * x[2]; }"
 FORMS = [
@@ -152,9 +154,6 @@ def test_compiled_constraints(name, text):
             marks=fortran,
         ),
         pytest.param(
-            "f.f", "function func(x)\nreal x(:)\nfunc = 0\nend", r"float\(:\)", marks=fortran
-        ),
-        pytest.param(
             "f.f", "function func(x)\nreal x(2:3)\nfunc = 0\nend", "starts at 2", marks=fortran
         ),
         pytest.param("f.f", "function func(x)\nreal x(2)\nfunc = (\nend", "f.f:3:", marks=fortran),
@@ -179,8 +178,9 @@ def test_missing_things_say_what_to_do(monkeypatch):
 def test_reading_the_empty_slot_is_warned_of_and_can_be_meant():
     path = write("f.c", "float func_(float *x) { return x[0] + 10 * x[1]; }")
     with pytest.warns(cga.CgaWarning, match="element 0"):
-        assert cga.load(path)([1, 2]) == 10
-    assert cga.load(path, convention="array")([1, 2]) == 21
+        assert cga.load(path)([1]) == 10
+    assert cga.load(path)([1, 2]) == cga.load(path, convention="array")([1, 2]) == 21
+    assert cga.load(path, convention="legacy")([1, 2]) == 10
 
 
 def test_a_declared_size_can_be_overruled_and_extra_variables_are_warned_of():
@@ -361,11 +361,11 @@ def test_no_text_upsets_the_signature_readers(text):
         warnings.simplefilter("error")
         routines = [
             *c_signature.read_routines(text),
-            *fortran_signature.read_routines(text),
+            *fortran_signature.read_routines(read_scopes(text)),
             c_signature.read_prototype(text),
         ]
     assert all(routine.name in str(routine) for routine in routines)
-    assert {form.style for r in routines if (form := r.convention())} <= {
+    assert {call.convention.style for r in routines if (call := declared_call(r))} <= {
         "array",
         "c",
         "subroutine",

@@ -1,9 +1,10 @@
 """Old sources must give the right value as they are."""
 
+import sys
 from pathlib import Path
 
 import pytest
-from support import every_encoding, fortran, source, write
+from support import command, every_encoding, fortran, source, write
 
 import cga
 
@@ -156,3 +157,19 @@ def test_stopping_never_ends_the_interpreter(statement):
     result = cga.minimize(objective, [(-1, 1)], "crc", seed=1)
     assert word in str(caught.value) and word in result.failed[0].cause
     assert 0 <= result.fun < 1e-3 and all(failure.x[0] < 0 for failure in result.failed)
+
+
+@pytest.mark.parametrize(
+    ("statement", "inside", "cause"),
+    [
+        ("WRITE(*,*) 'G', G(V(1))", "STOP 'NEGATIVE'", "executed STOP NEGATIVE"),
+        ("WRITE(9,'(F9.3)') G(V(1))", "CALL EXIT(2)", "called EXIT(2)"),
+        ("PRINT *, G(V(1))", "PRINT *, X", "used unit 6 inside"),
+    ],
+)
+def test_stopping_in_the_middle_of_output(statement, inside, cause):
+    text = HEAD + f"      {statement}\n      FUNC = V(1)\n" + END
+    text += f"      FUNCTION G(X)\n      IF (X .LT. 0) {inside}\n      G = X\n" + END
+    job = f"import cga; r = cga.minimize({str(write('old.f', text))!r}, [(-1, 1)], 'crc', seed=1)"
+    report = "; import sys; print(r.fun < 1e-3, r.failed[0].cause, file=sys.stderr)"
+    assert command("-c", job + report, program=sys.executable).stderr.startswith(f"True {cause}")
