@@ -20,6 +20,7 @@ class Objective:
 
     _recipe: dict[str, Any] | None = None  # what it takes to load it again, if it came from files
     _is_external = False  # whether it starts a program
+    _ends_processes = False  # whether it has a STOP that only another process can survive
     _shares_files = False  # whether it uses fixed file names, so that workers need a folder each
 
     def __call__(self, x: Any, *args: Any) -> float:

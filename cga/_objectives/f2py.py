@@ -41,6 +41,7 @@ def is_module_file(path: Path) -> bool:
 def import_file(path: Path) -> ModuleType:
     name = path.name.split(".")[0]
     loader = importlib.machinery.ExtensionFileLoader(name, str(path.absolute()))
+    imported = sys.modules.get(name)
     try:
         return importlib.util.module_from_spec(importlib.util.spec_from_loader(name, loader))  # type: ignore[arg-type]
     except ImportError as error:
@@ -48,12 +49,41 @@ def import_file(path: Path) -> ModuleType:
             f"{path} cannot be imported: {error}. Build it again with this Python and NumPy, or "
             "give cga its source"
         ) from None
+    finally:
+        if imported:  # loading has put this copy in the place of the user's own
+            sys.modules[name] = imported
+
+
+def _parts(module: ModuleType) -> dict[str, Any]:
+    """Its routines, COMMON blocks and Fortran modules."""
+    return {name: part for name, part in vars(module).items() if type(part).__name__ == "fortran"}
+
+
+def _routines(module: ModuleType) -> dict[str, Any]:
+    """By name; those in Fortran modules too."""
+    parts = _parts(module)
+    inner = {name: each for part in parts.values() for name, each in vars(part).items()}
+    return {
+        name: member
+        for name, member in (inner | parts).items()
+        if is_routine(member) and re.match(rf"\s*(\S+ = )?{name}\(", member.__doc__ or "")
+    }
+
+
+def _shared_data(module: ModuleType) -> dict[tuple[str, str], Any]:
+    """What is in its COMMON blocks and module variables, which Python may have set."""
+    return {
+        (block, name): value
+        for block, part in _parts(module).items()
+        for name in re.findall(r"(?m)^(\w+) : '\w'-(?:scalar|array)", part.__doc__ or "")
+        if (value := getattr(part, name, None)) is not None
+    }
 
 
 def _owner_of(routine: object) -> ModuleType | None:
     for module in list(sys.modules.values()):
-        members = getattr(module, "__dict__", {})
-        if "__f2py_numpy_version__" in members and any(m is routine for m in members.values()):
+        is_f2py = "__f2py_numpy_version__" in getattr(module, "__dict__", {})
+        if is_f2py and any(member is routine for member in _routines(module).values()):
             return module
     return None
 
@@ -182,30 +212,35 @@ class F2pyObjective(Objective):
 
     def __reduce__(self) -> tuple[Any, ...]:
         file = self._module_file()
-        if file is None:
+        if file is None or self._module is None:
             raise InputError(
                 f"the module of {self.name} is unknown; give cga.load the module itself"
             )
         options = replace(self._options, function=self.name)
         state = {"_plans": self._plans, "convention": self.convention}
-        return _unpickle, (file.name, file.read_bytes(), options), state
+        return _unpickle, (file.name, file.read_bytes(), options, _shared_data(self._module)), state
 
 
-def _unpickle(name: str, data: bytes, options: Options) -> F2pyObjective:
-    return load_f2py(import_file(cache.store(data, name)), options)
+def _unpickle(
+    name: str, data: bytes, options: Options, shared: dict[tuple[str, str], Any]
+) -> F2pyObjective:
+    module = import_file(cache.store(data, name))
+    for (block, variable), value in shared.items():
+        # Constants are listed too, and may lie in memory that cannot be written.
+        present = getattr(getattr(module, block), variable)
+        if present is None or present.tobytes() != value.tobytes():
+            setattr(getattr(module, block), variable, value)
+    return load_f2py(module, options)
 
 
 def load_f2py(source: Any, options: Options) -> F2pyObjective:
     if not isinstance(source, ModuleType):
         return F2pyObjective(source, _owner_of(source), options)
-    routines = {name: member for name, member in vars(source).items() if is_routine(member)}
-    callables = [
-        name for name, member in routines.items() if "(" in (member.__doc__ or "").split("\n")[0]
-    ]
-    name = options.function or (callables[0] if len(callables) == 1 else "func")
+    routines = _routines(source)
+    name = options.function or (next(iter(routines)) if len(routines) == 1 else "func")
     if name.lower() not in routines:
         raise InputError(
             f"the module {source.__name__} has no f2py routine '{name}'; choose one with "
-            f"function= or --function: {', '.join(callables) or 'it has none'}"
+            f"function= or --function: {', '.join(routines) or 'it has none'}"
         )
     return F2pyObjective(routines[name.lower()], source, options)

@@ -12,7 +12,7 @@ from cga._objectives.base import Objective, PythonObjective
 from cga._objectives.native import Options, load_compiled
 from cga._objectives.pointers import load_pointer
 from cga._objectives.python_file import FileObjective, read_source, split_name
-from cga._objectives.toolchain import split_words
+from cga._processes import split_command
 from cga._text import existing_file
 from cga._values import describe, truth, whole_number
 from cga.errors import InputError
@@ -20,7 +20,7 @@ from cga.errors import InputError
 
 def _words(name: str, value: str | Sequence[str]) -> tuple[str, ...]:
     try:
-        return tuple(split_words(value) if isinstance(value, str) else map(os.fspath, value))
+        return tuple(split_command(value) if isinstance(value, str) else map(os.fspath, value))
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a list of words; got {describe(value)}") from None
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cga import _core
+from cga import _core, _processes
 from cga._objectives import cache, wrappers
 from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.building import Wanted, build
@@ -55,7 +55,7 @@ class Options:
 
 def open_library(path: str | Path) -> ctypes.CDLL:
     try:
-        return ctypes.CDLL(str(path))
+        return _processes.open_library(path)
     except OSError as error:
         raise BuildError(
             f"the library cannot be loaded: {error}. It must be built for this machine, with "

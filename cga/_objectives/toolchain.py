@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cga._objectives.fortran_source import FIXED_SUFFIXES, FREE_SUFFIXES
+from cga._processes import LIBRARY_SUFFIX, split_command
 from cga.errors import BuildError, InputError
 
 # The variable that chooses each compiler, and its usual names.
@@ -18,7 +19,7 @@ LANGUAGES = {
     "C++": ("CXX", ("c++", "g++", "clang++")),
     "Fortran": ("FC", ("gfortran",)),
 }
-LIBRARY_NAME = "library.dll" if sys.platform == "win32" else "library.so"
+LIBRARY_NAME = f"library{LIBRARY_SUFFIX}"
 
 _KINDS = {
     **dict.fromkeys(FIXED_SUFFIXES + FREE_SUFFIXES, "Fortran"),
@@ -46,11 +47,6 @@ def kind_of(path: Path) -> str:
     return kind
 
 
-def split_words(text: str) -> list[str]:
-    """As a shell splits them, but for the backslashes in the paths of Windows."""
-    return shlex.split(text.replace("\\", "\\\\") if sys.platform == "win32" else text)
-
-
 def _how_to_install(language: str) -> str:
     if sys.platform == "win32":
         return (
@@ -65,7 +61,7 @@ def _how_to_install(language: str) -> str:
 
 def find_compiler(language: str) -> list[str]:
     variable, names = LANGUAGES[language]
-    chosen = split_words(os.environ.get(variable, ""))
+    chosen = split_command(os.environ.get(variable, ""))
     for name in chosen[:1] or names:
         if path := shutil.which(name):
             return [os.path.abspath(path), *chosen[1:]]

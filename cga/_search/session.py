@@ -93,6 +93,7 @@ def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) 
     if scratch is None and objective._shares_files and options.workers != 1:
         scratch = ()
     isolate = options.isolate or options.timeout is not None or scratch is not None
+    isolate = isolate or objective._ends_processes
     with ExitStack() as stack:
         if options.output or isolate:
             stack.enter_context(handling(STOP_SIGNALS, _terminate, True))

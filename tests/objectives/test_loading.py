@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -276,13 +277,19 @@ def test_one_function_in_four_languages_gives_one_optimum():
         common /offset/ by
         shifted = x(1) - by
         end
+        real*8 function halts(x)
+        real*8 x(1)
+        if (x(1) .lt. 0) stop
+        halts = x(1)
+        end
         """,
     )
     shaped = write(
         "shaped.f90",
         (
             "subroutine total(x, fx)\nreal(8), intent(in) :: x(:)\nreal(8), intent(out) :: fx\n"
-            "fx = sum(x)\nend"
+            "fx = sum(x)\nend\nmodule m\nreal(8), allocatable :: weights(:)\ncontains\n"
+            "real(8) function scaled(x)\nreal(8) x(2)\nscaled = sum(weights*x)\nend function\nend"
         ),
     )
     backend = ["--backend", "meson"] if np.lib.NumpyVersion(np.__version__) >= "1.26.0" else []
@@ -308,6 +315,24 @@ def test_one_function_in_four_languages_gives_one_optimum():
     assert cga.minimize(legacy.shifted, [(1, 2)], workers=2, max_evals=99).fun == -4
     with pytest.raises(ValueError, match="array of 3"):
         cga.load(legacy.func)([1])
+
+    legacy.m.weights = [2, 4]
+    with ProcessPoolExecutor(2) as pool:
+        for routine, least in ((legacy.func, 0), (legacy.shifted, -4), (legacy.m.scaled, 6)):
+            result = cga.minimize(routine, [(1, 5)] * 2, workers=pool, max_evals=300, seed=1)
+            assert result.fun == pytest.approx(least, abs=1e-6)
+    result = cga.minimize(legacy.halts, [(-1, 1)], "random", max_evals=20, seed=1)
+    assert result.failures and all(failure.x[0] < 0 for failure in result.failed)
+    assert result.nfev == 20 and result.fun >= 0
+
+
+@fortran
+def test_a_stop_in_a_library_without_source_costs_one_candidate():
+    path = source("f.f", "function func(x)\nreal x(0:1)\nif (x(1) .lt. 0) stop\nfunc = x(1)\nend")
+    command("-shared", "-fPIC", path, "-o", "f.so", program="gfortran")
+    objective = cga.load("f.so", convention="legacy")
+    result = cga.minimize(objective, [(-1, 1)], "random", max_evals=20, seed=1)
+    assert result.nfev == 20 and result.failures and result.fun >= 0
 
 
 @fortran
