@@ -35,12 +35,16 @@ lint: $(VENV)/test-tools
 	$(BIN)/cython-lint --ignore=E999 $(wildcard cga/_cython/*.pxi)
 	@$(BIN)/clang-format --dry-run -Werror $(CORE) $(HEADERS) $(C_TESTS) $(OTHER_C)
 
-# EMULATOR runs the tests of a cross-compiled core.
-c-test:
-	@mkdir -p $(BUILD)
-	@echo "Building the C tests"
-	@$(CC) $(CORE_FLAGS) -O1 -g $(SANITIZE) $(CORE) $(C_TESTS) -Wl,--wrap=calloc -lm -o $(BUILD)/c-tests
-	$(EMULATOR) $(BUILD)/c-tests
+# EMULATOR runs the tests of a cross-compiled core. ONLY=WORD picks those with it in their names.
+c-test: $(BUILD)/c-tests
+	$(EMULATOR) $(BUILD)/c-tests $(ONLY)
+
+$(BUILD)/c-tests: $(patsubst %.c,$(BUILD)/checked/%.o,$(CORE) $(C_TESTS))
+	@$(CC) $(SANITIZE) $^ -Wl,--wrap=calloc -lm -o $@
+
+$(BUILD)/checked/%.o: %.c $(HEADERS) $(wildcard tests/csrc/*.h)
+	@mkdir -p $(@D)
+	@$(CC) $(CORE_FLAGS) -O1 -g $(SANITIZE) -c $< -o $@
 
 python-test: $(VENV)/test-tools $(VENV)/installed
 	@tools/system-package gfortran || true

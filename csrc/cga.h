@@ -1,7 +1,8 @@
 /* cga: evolutionary and derivative-free optimisation behind one ask/tell interface.
  *
  * Describe a method with a cga_spec, describe the variables with a cga_problem, create a
- * cga_search from the two, then call cga_run, or cga_ask and cga_tell in turn.
+ * cga_search from the two, then call cga_run, or cga_ask and cga_tell in turn. With workers of your
+ * own, or with responses, use cga_ask_tickets and cga_tell_tickets.
  *
  * The library has no global state, never prints and never exits. A handle belongs to one thread
  * at a time. Functions that can fail return a status and fill `error`, which may be NULL. */
@@ -20,6 +21,9 @@ extern "C" {
 
 #define CGA_MAX_VARIABLES 1000000
 #define CGA_MAX_CONSTRAINTS 100000
+#define CGA_MAX_RESPONSES 1000000
+#define CGA_MAX_KEPT 1000000000
+#define CGA_MAX_PARALLEL 4096
 
 typedef enum {
     CGA_OK = 0,
@@ -94,6 +98,58 @@ void cga_spec_destroy(cga_spec *spec);
 
 /* ---- A search ---- */
 
+/* What `count` evaluations gave, with a row of each array for each. An array that the problem has
+ * no use for may be NULL. NaN or infinity marks a failed evaluation. */
+typedef struct {
+    size_t count;
+    const double *values; /* with a goal: NULL, or a number that only says whether it failed */
+    const double *constraints;
+    const double *responses;
+    const double *seconds; /* NULL, or how long each took */
+    double ended;          /* when the last of them ended, on any clock */
+} cga_answers;
+
+/* How an evaluation's responses become the value that is optimised. */
+typedef enum {
+    CGA_GOAL_VALUE = 0, /* there are no responses, and the value is told */
+    CGA_GOAL_SQUARES,   /* the sum of their squares */
+    CGA_GOAL_WORST,     /* the largest; when maximising, the smallest */
+    CGA_GOAL_FUNCTION   /* the worst of the terms that `function` writes */
+} cga_goal_kind;
+
+/* Cheap, as it is also called on a model's predictions. Returns 0 unless it has failed. */
+typedef int (*cga_goal_function)(void *data, const double *x, const double *responses,
+                                 double *terms, double *limits);
+
+typedef struct {
+    cga_goal_kind kind;
+    size_t responses; /* real numbers from each evaluation; 0 until cga_reshape, if unknown */
+    bool is_complex;  /* they are real and imaginary parts in turn, and magnitudes count */
+    size_t terms;     /* for CGA_GOAL_FUNCTION */
+    size_t limits;    /* more constraints that `function` writes, with any kind of goal */
+    cga_goal_function function;
+    void *data;
+} cga_goal;
+
+/* Constraints that need no evaluation. A point that breaks one is rejected at no cost. */
+typedef struct {
+    const bool *is_cheap; /* NULL, or a flag for each constraint */
+    void (*function)(void *data, const double *x, double *constraints); /* writes those flagged */
+    void *data;
+} cga_screen;
+
+typedef struct {
+    bool logarithmic;      /* the variable is searched by its logarithm */
+    const double *choices; /* NULL, or the only values that it takes, from lowest to highest */
+    size_t choice_count;
+} cga_scale;
+
+typedef enum {
+    CGA_REPEATS_BY_METHOD = 0, /* the papers' methods evaluate a point again; the others do not */
+    CGA_REPEATS_ALLOWED,
+    CGA_REPEATS_AVOIDED
+} cga_repeats;
+
 /* Zero is the default of every field after `upper`, so start from a designated initialiser.
  * `size` lets later versions add fields. */
 typedef struct {
@@ -114,6 +170,17 @@ typedef struct {
     double target;       /* stop after the batch that reaches this value */
     size_t memory_limit; /* bytes; 0: whatever the allocator gives */
     bool portable;       /* leave vector instructions unused; results are the same */
+
+    size_t keep;                /* the archive holds this many evaluations, the first ones */
+    cga_repeats repeats;        /* of points in the archive */
+    const double *known_points; /* evaluated earlier: they cost nothing, and are learnt from */
+    cga_answers known;          /* what they gave */
+    const cga_scale *scales;    /* NULL, or one for each variable */
+    cga_goal goal;
+    cga_screen screen;
+    size_t parallel; /* 0, or the points that are out at once, each used when its value arrives */
+    bool noisy;      /* end with repeats of the winner, and report their mean */
+    bool ignore_generations; /* go on past the method's own number of generations */
 } cga_problem;
 
 typedef enum {
@@ -143,6 +210,19 @@ typedef struct {
     size_t share_count; /* operators or strategies that compete, and the share of each */
     const char *const *share_names;
     const double *shares;
+
+    const double *constraints; /* of the best point: those told, then the goal's limits */
+    const double *responses;   /* of the best point */
+    uint64_t failure_streak;   /* how many of the last evaluations have all failed */
+    uint64_t rejected;         /* points that broke a cheap constraint */
+    size_t known;              /* known points that could be used */
+    size_t kept;               /* finished evaluations in the archive */
+    size_t record_width;       /* see cga_evaluations */
+    size_t waiting;            /* tickets without an answer */
+    bool saw_noise;            /* one point has given two values */
+    bool restarted;            /* a checkpoint's method state was of another version, and unused */
+    size_t repeats;            /* with `noisy`: the evaluations of which `value` is the mean */
+    double standard_error;     /* of that mean */
 } cga_report;
 
 /* Either function may be NULL. */
@@ -176,11 +256,35 @@ cga_status cga_ask(cga_search *search, cga_batch *batch, cga_error *error);
 cga_status cga_tell(cga_search *search, size_t first, size_t count, const double *values,
                     const double *constraints, cga_error *error);
 
+/* Hands out up to `most` points that are not out yet. Each has a ticket: its evaluation's number,
+ * from `tickets->first` on. The points last until the next call. There are none when the search has
+ * stopped, or must hear of other points first. */
+cga_status cga_ask_tickets(cga_search *search, size_t most, cga_batch *tickets, cga_error *error);
+
+/* Answers the tickets from number `first` on, at any time and in any order. */
+cga_status cga_tell_tickets(cga_search *search, uint64_t first, const cga_answers *answers,
+                            cga_error *error);
+
+/* Takes a ticket back, to hand it out again, or says that it is out. After a restore none is. */
+void cga_mark_ticket(cga_search *search, uint64_t number, bool is_out);
+
+/* Changes the width of a search that was created with `parallel`. */
+cga_status cga_set_parallel(cga_search *search, size_t parallel, cga_error *error);
+
+/* For responses whose number is known only from the first evaluation that succeeds. Creates a
+ * search of the full problem, in the state of `earlier`, which has heard of failures alone. */
+cga_status cga_reshape(const cga_search *earlier, const cga_problem *problem,
+                       const cga_spec *method, cga_search **search, cga_error *error);
+
 /* Asks, evaluates and tells until the search stops. `constraints` is NULL when there are none. */
 typedef double (*cga_objective)(size_t variables, const double *x, double *constraints, void *data);
 cga_status cga_run(cga_search *search, cga_objective objective, void *data, cga_error *error);
 
 void cga_stop(cga_search *search, cga_stop_reason reason);
+/* As cga_stop, but a noisy search first asks for its repeats of the winner. */
+void cga_wind_up(cga_search *search, cga_stop_reason reason);
+/* Lets a search that has stopped go on, if its budget and its other rules allow. */
+void cga_reopen(cga_search *search);
 void cga_observe(cga_search *search, const cga_observer *observer);
 const cga_report *cga_report_of(const cga_search *search);
 
@@ -188,12 +292,46 @@ const cga_report *cga_report_of(const cga_search *search);
  * Returns false past the last, and for methods that keep no single set of members. */
 bool cga_member(cga_search *search, size_t index, double *x, double *value);
 
+/* ---- The archive, and checkpoints ---- */
+
+/* The columns of an evaluation's record. The constraints and the responses follow the point. */
+enum {
+    CGA_NUMBER,  /* its ticket */
+    CGA_ARRIVAL, /* its place in the order of answers, from 1 */
+    CGA_ASKED,   /* how often the method had been asked by then */
+    CGA_SECONDS,
+    CGA_ENDED,
+    CGA_VALUE, /* NaN for a failure */
+    CGA_VIOLATION,
+    CGA_POINT
+};
+
+/* Copies `count` of the report's `kept` records, in their order of arrival, from the first-th. */
+void cga_evaluations(const cga_search *search, size_t first, size_t count, double *records);
+
+/* Asks and tells as the search that made these records did, without evaluating. Returns how many
+ * it has taken: it stops at one that does not follow from the search's state. */
+size_t cga_replay(cga_search *search, const double *records, size_t count);
+
 /* A checkpoint can be taken at any time. It restores into a search that was created from the same
- * problem and method, which then goes on exactly as the first would have. */
+ * problem and method, which then goes on exactly as the first would have. The budget may differ. */
 size_t cga_checkpoint_size(const cga_search *search);
 void cga_checkpoint_save(const cga_search *search, unsigned char *bytes);
 cga_status cga_checkpoint_restore(cga_search *search, const unsigned char *bytes, size_t size,
                                   cga_error *error);
+
+/* The same without the archive's records, for a caller who stores them as they come. Restoring
+ * takes them in their order of arrival, and ignores those that came after the state was saved. */
+size_t cga_state_size(const cga_search *search);
+void cga_state_save(const cga_search *search, unsigned char *bytes);
+cga_status cga_state_restore(cga_search *search, const unsigned char *bytes, size_t size,
+                             const double *records, size_t count, cga_error *error);
+
+/* Makes a new search go on from one that left no usable checkpoint: from its records, and from the
+ * x, value, violation, constraints, responses, evaluations, failures and generations of its report.
+ */
+cga_status cga_carry_on(cga_search *search, const cga_report *earlier, const double *records,
+                        size_t count, cga_error *error);
 
 #ifdef __cplusplus
 }

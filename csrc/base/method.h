@@ -9,6 +9,7 @@ typedef struct {
     const Score *scores;
     const double *constraints; /* a row of run->constraints for each point */
     size_t count;
+    const size_t *entries; /* each point's entry in the archive, or NO_ENTRY */
 } Answers;
 
 /* A method's own struct starts with this one. Saving, restoring and destroying follow from what it
@@ -22,18 +23,30 @@ typedef struct Method {
     bool (*member)(struct Method *method, size_t index, double *point, Score *score);
     size_t capacity;
     bool leaves_box;
+
+    /* Optional, and used in place of ask and tell in a parallel run. A slot, below slots_of(run),
+     * names a point until its answer is told. ask_one must always write a point. */
+    void (*ask_one)(struct Method *method, size_t slot, double *point);
+    bool (*tell_one)(struct Method *method, size_t slot, const Answers *answers);
 } Method;
 
 typedef struct {
     Method *(*create)(Run *run, const cga_spec *spec);
     /* Optional: refuses values that make no sense together. */
     cga_status (*check)(const cga_spec *spec, cga_error *error);
+    /* It pays for no point twice by default, and can start afresh from the archive. */
+    bool reads_archive;
 } MethodKind;
+
+/* Twice the widest run, as a point that is asked for while it is out takes a slot too. */
+static inline size_t slots_of(const Run *run) {
+    return fewer(2 * CGA_MAX_PARALLEL, more(((size_t)1 << 24) / run->variables, 64));
+}
 
 static inline Answers answers_slice(const Run *run, const Answers *all, size_t first,
                                     size_t count) {
     return (Answers){all->points + first * run->box.n, all->scores + first,
-                     all->constraints + first * run->constraints, count};
+                     all->constraints + first * run->constraints, count, all->entries + first};
 }
 
 #endif

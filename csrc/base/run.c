@@ -38,7 +38,7 @@ void *run_allocate(Run *run, size_t rows, size_t width) {
 }
 
 void run_release(Run *run) {
-    cga_spec_destroy(run->own_spec);
+    archive_release(&run->archive);
     while (run->blocks) {
         Block *next = run->blocks->next;
         free(run->blocks);
@@ -53,6 +53,10 @@ static void declare(Run *run, Kept piece) {
     *kept = piece;
     *(run->last_kept ? &run->last_kept->next : &run->kept) = kept;
     run->last_kept = kept;
+}
+
+void keep_section(Run *run, const char *name, size_t version) {
+    declare(run, (Kept){.section = name, .version = version});
 }
 
 void keep_rows(Run *run, void *address, size_t rows, size_t width, const size_t *used) {

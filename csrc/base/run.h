@@ -6,8 +6,11 @@
 #ifndef CGA_RUN_H
 #define CGA_RUN_H
 
+#include "base/archive.h"
+#include "base/goal.h"
 #include "base/random.h"
 #include "base/score.h"
+#include "base/space.h"
 #include "cga.h"
 
 enum { MAX_SHARES = 8 };
@@ -25,6 +28,8 @@ typedef struct Kept {
     const size_t *used;           /* NULL, or the rows in use: an index that was declared before */
     size_t limit;                 /* 0, or the piece holds indices that are all below this */
     bool (*check)(void *address); /* in place of data: called after a restore */
+    const char *section;          /* in place of data: the name of the pieces that follow */
+    size_t version;               /* of that section */
 } Kept;
 
 typedef struct Run {
@@ -32,9 +37,17 @@ typedef struct Run {
     const double *step;   /* for each, 0 or its spacing; its bounds are then half a step wider */
     const size_t *source; /* for each, its place among the problem's variables */
     size_t variables;     /* of the problem, fixed ones included */
-    size_t constraints;
-    const double *starts;
+    size_t constraints;   /* those that are told, then the goal's limits */
+    const double *starts; /* the user's starting points, then the best known points */
     size_t start_count;
+    size_t given_starts; /* how many of them are the user's */
+    Space space;
+    Goal goal;
+    Screen screen;
+    Archive archive;
+    size_t parallel; /* 0 for a search in batches, or the points that are out at once */
+    bool noisy;      /* the user has said so */
+    size_t repeats;  /* set by an ask: its first rows that are evaluated even if they are kept */
 
     size_t budget;      /* evaluations; SIZE_MAX for no limit */
     size_t generations; /* after the first population; SIZE_MAX for no limit */
@@ -50,7 +63,7 @@ typedef struct Run {
     Random random;
     cga_error error;
 
-    cga_spec *own_spec; /* one that the method has made, freed with the run */
+    cga_spec *own_spec; /* one that the method has made, freed with the search */
     struct Block *blocks;
     size_t allocated, memory_limit;
     Kept *kept, *last_kept;
@@ -66,6 +79,9 @@ void run_release(Run *run);
 
 #define NEW(run, type, count) ((type *)run_allocate(run, count, sizeof(type)))
 
+/* Starts a section of the checkpoint, with a name of up to 15 letters. Raise its version when its
+ * pieces change: a method that can restart then goes on from the archive of an older file. */
+void keep_section(Run *run, const char *name, size_t version);
 void keep_rows(Run *run, void *address, size_t rows, size_t width, const size_t *used);
 void keep_indices(Run *run, size_t *address, size_t count, size_t limit);
 void keep_check(Run *run, bool (*check)(void *), void *address);

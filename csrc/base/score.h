@@ -16,6 +16,11 @@ static inline bool score_failed(Score score) {
     return !(score.violation < INFINITY);
 }
 
+/* A point that breaks a constraint may have a violation to learn from, and yet no value. */
+static inline bool score_has_value(Score score) {
+    return score.value < INFINITY;
+}
+
 /* The feasibility rules (Deb, 2000). */
 static inline bool score_better(Score a, Score b) {
     return a.violation < b.violation || (a.violation == b.violation && a.value < b.value);

@@ -25,7 +25,7 @@ static bool rebuild(void *address) {
 void cache_create(Cache *cache, Run *run, size_t batch, double points_in_space) {
     size_t row = run->constraints * sizeof(double);
     double fitting = (double)(CACHE_BYTES / (sizeof(Fingerprint) + sizeof(Score) + row));
-    size_t capacity = (size_t)lesser(fitting, points_in_space) + batch;
+    size_t capacity = fewer((size_t)lesser(fitting, points_in_space), run->budget) + batch;
     *cache = (Cache){.capacity = capacity,
                      .slot_count = FIRST_SLOTS,
                      .constraint_count = run->constraints,
@@ -56,9 +56,17 @@ size_t cache_entry(Cache *cache, const double *x, size_t variables) {
     uint32_t *slot = slot_for(cache, print);
     if (*slot)
         return *slot - 1;
+    if (cache->count == cache->capacity) /* only from a forged checkpoint */
+        return 0;
     cache->fingerprints[cache->count] = print;
     *slot = (uint32_t)++cache->count;
     if (2 * cache->count > cache->slot_count)
         rebuild(cache);
     return cache->count - 1;
+}
+
+void cache_store(Cache *cache, size_t entry, Score score, const double *constraints) {
+    size_t width = cache->constraint_count;
+    cache->scores[entry] = score;
+    copy_reals(cache->constraints + entry * width, constraints, width);
 }

@@ -1,4 +1,5 @@
-/* The answers for points that a discrete search has tried, found by a 128-bit hash of the point. */
+/* The answers for points that a search with steps has tried, found by a 128-bit hash of the point.
+ * It keeps no points, so it reaches far past the archive's limit. */
 #ifndef CGA_CACHE_H
 #define CGA_CACHE_H
 
@@ -21,5 +22,6 @@ void cache_create(Cache *cache, Run *run, size_t batch, double points_in_space);
 void cache_reserve(Cache *cache, size_t count);
 /* The point's entry. A new one, at the end, is made if there is none. */
 size_t cache_entry(Cache *cache, const double *x, size_t variables);
+void cache_store(Cache *cache, size_t entry, Score score, const double *constraints);
 
 #endif

@@ -21,11 +21,12 @@ static const Setting *generations_of(const cga_spec *spec) {
 
 static void set_limits(Run *run, const cga_problem *problem, const cga_spec *spec) {
     const Setting *generations = generations_of(spec);
-    bool standard = !generations->given && !problem->max_evals && !problem->open_ended;
+    bool is_given = generations->given && !problem->ignore_generations;
+    bool standard = !is_given && !problem->max_evals && !problem->open_ended;
     bool counted = !isnan(generations->number);
     run->budget = problem->max_evals ? problem->max_evals : SIZE_MAX;
     run->generations = SIZE_MAX;
-    if (generations->given || (standard && counted))
+    if (is_given || (standard && counted))
         run->generations = (size_t)generations->number;
     else if (standard)
         run->budget = standard_budget(run->box.n);
@@ -53,62 +54,28 @@ static uint64_t mix_spec(uint64_t hash, const cga_spec *spec) {
     return hash;
 }
 
-static uint64_t identity_of(const cga_problem *problem, const Run *run, const cga_spec *spec) {
+static uint64_t identity_of(const cga_problem *problem, const Run *run, const cga_spec *spec,
+                            size_t budget) {
     uint64_t hash = scramble(scramble(problem->seed + 1) + problem->stream);
-    hash = scramble(hash + run->budget) + 2 * problem->constraints + problem->maximize;
+    hash = scramble(hash + budget) + 2 * problem->constraints + problem->maximize;
     hash = mix_reals(hash, problem->lower, problem->variables);
     hash = mix_reals(hash, problem->upper, problem->variables);
-    return mix_spec(mix_reals(hash, run->step, run->box.n), spec);
+    hash = mix_reals(hash, run->step, run->box.n);
+    if (run->space.logarithmic)
+        hash = mix_reals(hash, run->box.lower, run->box.n);
+    return mix_spec(hash, spec);
 }
 
-static bool restored(void *address) {
-    cga_search *search = address;
-    size_t untold = 0;
-    for (size_t row = 0; row < search->pending; row++)
-        untold += !search->told[row];
-    search->waiting = untold;
-    search_refresh_report(search);
-    return search->pending <= search->asked && search->run.evaluations <= search->run.budget &&
-           (untold > 0 || search->asked == 0) &&
-           (search->space.discrete ? search->pending <= search->cache.count
-                                   : search->cut_short || search->pending == search->asked);
-}
-
-static void create_batch(cga_search *search) {
-    Run *run = &search->run;
-    size_t capacity = search->method->capacity;
-    search->searched = new_reals(run, capacity, run->box.n);
-    search->points =
-        search->space.identity ? search->searched : new_reals(run, capacity, run->variables);
-    search->scores = NEW(run, Score, capacity);
-    search->constraints = new_reals(run, capacity, run->constraints);
-    search->told = NEW(run, unsigned char, capacity);
-    search->objective_constraints = NEW(run, double, run->constraints);
-    search->member = NEW(run, double, run->box.n);
-    keep_indices(run, &search->asked, 1, capacity + 1);
-    keep_indices(run, &search->pending, 1, capacity + 1);
-    KEEP(run, search->cut_short);
-    keep_rows(run, search->searched, capacity, run->box.n * sizeof(double), &search->asked);
-    if (!search->space.identity)
-        keep_rows(run, search->points, capacity, run->variables * sizeof(double), &search->pending);
-    keep_rows(run, search->scores, capacity, sizeof(Score), &search->pending);
-    keep_rows(run, search->constraints, capacity, run->constraints * sizeof(double),
-              &search->pending);
-    keep_rows(run, search->told, capacity, 1, &search->pending);
-    if (search->space.discrete) {
-        cache_create(&search->cache, run, capacity, search->space.size);
-        search->entries = kept_indices(run, capacity, search->cache.capacity);
-    }
-}
-
+/* Version 1 of a checkpoint ends with the same pieces. */
 static void keep_progress(cga_search *search) {
     Run *run = &search->run;
-    search->best_x = kept_reals(run, 1, run->variables);
+    keep_section(run, "progress", 1);
+    keep_rows(run, search->best_x, 1, run->variables * sizeof(double), NULL);
     size_t *counters[] = {&run->evaluations,    &run->generation,
                           &search->found_at,    &search->failures,
                           &search->generations, &search->first_cost,
                           &search->stalled,     &search->recorded_evaluations,
-                          &search->repeated,    &search->recorded_found_at};
+                          &search->free_rows,   &search->recorded_found_at};
     for (size_t i = 0; i < sizeof counters / sizeof *counters; i++)
         KEEP(run, *counters[i]);
     KEEP(run, search->best);
@@ -118,49 +85,136 @@ static void keep_progress(cga_search *search) {
     KEEP(run, run->random.words);
     keep_indices(run, &run->random.used, 1, RANDOM_BLOCK + 1);
     keep_indices(run, &search->stop, 1, CGA_STOP_CALLER + 1);
-    keep_check(run, restored, search);
+}
+
+static void keep_answers(cga_search *search) {
+    Run *run = &search->run;
+    keep_section(run, "answers", 1);
+    keep_rows(run, search->best_constraints, 1, run->constraints * sizeof(double), NULL);
+    keep_rows(run, search->best_responses, 1, run->goal.responses * sizeof(double), NULL);
+    size_t *counters[] = {&search->issued,    &search->asks,           &search->rejected,
+                          &search->streak,    &search->blind_failures, &search->failed_at,
+                          &search->saw_noise, &search->has_restarted};
+    for (size_t i = 0; i < sizeof counters / sizeof *counters; i++)
+        KEEP(run, *counters[i]);
+    search->restart_x = kept_reals(run, 1, run->variables);
+    keep_check(run, search_restore_start, search);
+}
+
+static bool has_width(void *address) {
+    const Run *run = address;
+    return run->parallel > 0;
+}
+
+static void create_batch(cga_search *search) {
+    Run *run = &search->run;
+    bool rolls = run->parallel > 0, has_cache = run->space.discrete && !rolls;
+    size_t capacity = rolls ? slots_of(run) : search->method->capacity;
+    if (has_cache) {
+        keep_section(run, "cache", 1);
+        cache_create(&search->cache, run, capacity, run->space.size);
+    }
+    keep_section(run, rolls ? "slots" : "batch", 1);
+    batch_create(&search->batch, run, capacity, rolls, has_cache ? &search->cache : NULL);
+    if (rolls) {
+        keep_indices(run, &run->parallel, 1, CGA_MAX_PARALLEL + 1);
+        keep_check(run, has_width, run);
+    }
+    confirmation_create(search);
+}
+
+static bool avoids_repeats(const cga_problem *problem, const MethodKind *kind) {
+    bool is_wanted = problem->repeats == CGA_REPEATS_BY_METHOD
+                         ? kind->reads_archive
+                         : problem->repeats == CGA_REPEATS_AVOIDED;
+    return problem->known.count || (is_wanted && problem->keep);
+}
+
+/* All that a method may look at while it is created. */
+static void prepare_run(cga_search *search, const cga_problem *problem, const cga_spec *spec) {
+    Run *run = &search->run;
+    run->memory_limit = problem->memory_limit;
+    run->parallel = problem->parallel;
+    run->noisy = problem->noisy;
+    run->kernels = kernels_choose(problem->portable);
+    random_seed(&run->random, run->kernels, problem->seed, problem->stream);
+    size_t known_starts = fewer(problem->known.count, MOST_KNOWN_STARTS);
+    space_create(run, problem, problem->start_count + known_starts + 1); /* 1 for a restart */
+    goal_create(run, problem);
+    archive_create(run, problem->keep, avoids_repeats(problem, spec->component->implementation));
+    search->terms = NEW(run, double, run->goal.terms);
+    search->scratch = NEW(run, double, run->constraints);
+    search->objective = NEW(run, double, run->constraints);
+    search->member = NEW(run, double, run->box.n);
+    search->best_x = NEW(run, double, run->variables);
+    search->best_constraints = NEW(run, double, run->constraints);
+    search->best_responses = NEW(run, double, run->goal.responses);
+    if (run_failed(run))
+        return;
+    search_set_best(search, SCORE_FAILED, 0, problem->lower, NULL, NULL);
+    for (size_t i = 0; i < run->variables; i++)
+        search->best_x[i] = NAN;
+    for (size_t row = 0; row < problem->start_count; row++)
+        space_insert_start(run, row, problem->starts + row * run->variables);
+    run->given_starts = problem->start_count;
+    search_take_known(search, problem);
+    set_limits(run, problem, spec);
+    search->identity = identity_of(problem, run, spec, run->archive.known);
+    search->first_identity = identity_of(problem, run, spec, run->budget);
+    search->confirmation.evaluations = run->noisy ? confirmation_size(run->budget) : 0;
+    if (run->budget != SIZE_MAX)
+        run->budget -= search->confirmation.evaluations;
 }
 
 static void build(cga_search *search, const cga_problem *problem, const cga_spec *spec) {
     Run *run = &search->run;
-    run->memory_limit = problem->memory_limit;
-    run->constraints = problem->constraints;
-    run->kernels = kernels_choose(problem->portable);
-    random_seed(&run->random, run->kernels, problem->seed, problem->stream);
-    space_create(&search->space, run, problem);
-    if (run_failed(run))
-        return;
-    set_limits(run, problem, spec);
-    search->method = ((const MethodKind *)spec->component->implementation)->create(run, spec);
+    const MethodKind *kind = spec->component->implementation;
+    prepare_run(search, problem, spec);
+    keep_section(run, "method", kind->reads_archive ? 2 : 1);
+    if (!run_failed(run))
+        search->method = kind->create(run, spec);
+    if (!run_failed(run) && run->parallel && !search->method->ask_one)
+        error_set(&run->error, CGA_INVALID,
+                  "the method '%s' works in generations, so it cannot be parallel; use workers, "
+                  "or the method auto, cmaes or de",
+                  spec->component->name);
     if (run_failed(run))
         return;
     create_batch(search);
     keep_progress(search);
-    if (run_failed(run))
-        return;
-    search->identity = identity_of(problem, run, spec);
-    search->sign = problem->maximize ? -1 : 1;
-    search->target = problem->has_target ? search->sign * problem->target : -INFINITY;
+    keep_answers(search);
+    search->can_restart = kind->reads_archive;
+    search->target = problem->has_target ? run->goal.sign * problem->target : -INFINITY;
     search->stall = problem->stall;
-    search->best = SCORE_FAILED;
-    for (size_t i = 0; i < run->variables; i++)
-        search->best_x[i] = NAN;
+    search->report = (cga_report){.x = search->best_x,
+                                  .constraints = search->best_constraints,
+                                  .responses = search->best_responses,
+                                  .share_count = run->share_count,
+                                  .share_names = run->share_names,
+                                  .shares = run->shares,
+                                  .known = run->archive.known,
+                                  .record_width = run->archive.width};
     search_refresh_report(search);
 }
 
-cga_status cga_create(const cga_problem *problem, const cga_spec *method, cga_search **search,
+cga_status cga_create(const cga_problem *given, const cga_spec *method, cga_search **search,
                       cga_error *error) {
+    const size_t first_size = offsetof(cga_problem, keep); /* as release 1.0 had it */
+    cga_problem problem = {0};
     *search = NULL;
     if (strcmp(method->component->family, "method"))
         return error_set(error, CGA_INVALID, "a search needs a method; got the %s '%s'",
                          method->component->family, method->component->name);
-    cga_status status = problem_check(problem, error);
+    if (given->size != sizeof problem && given->size != first_size)
+        return error_set(error, CGA_INVALID, "set the problem's size to sizeof(cga_problem)");
+    memcpy(&problem, given, given->size);
+    cga_status status = problem_check(&problem, error);
     if (status || (status = cga_spec_check(method, error)))
         return status;
     cga_search *made = calloc(1, sizeof *made);
     if (!made)
         return error_set(error, CGA_NO_MEMORY, "out of memory");
-    build(made, problem, method);
+    build(made, &problem, method);
     status = error_pass(error, &made->run.error);
     if (status)
         cga_destroy(made);
@@ -170,7 +224,9 @@ cga_status cga_create(const cga_problem *problem, const cga_spec *method, cga_se
 }
 
 void cga_destroy(cga_search *search) {
-    if (search)
-        run_release(&search->run);
+    if (!search)
+        return;
+    cga_spec_destroy(search->run.own_spec);
+    run_release(&search->run);
     free(search);
 }

@@ -1,47 +1,96 @@
-/* The gateway: the one place that sees every value. */
+/* The gateway: the one place that sees every value.
+ *
+ * create.c builds a search, asking.c turns a method's rows into tickets, telling.c turns answers
+ * into scores, and progress.c counts generations and stops. */
 #ifndef CGA_SEARCH_H
 #define CGA_SEARCH_H
 
-#include "base/method.h"
-#include "gateway/cache.h"
-#include "gateway/space.h"
+#include "gateway/batch.h"
+
+/* The repeats with which a noisy search ends. */
+typedef struct {
+    Batch batch;
+    size_t evaluations; /* that are set aside for it; 0 unless the search is noisy */
+    size_t stage;
+    size_t reason; /* to stop, once it is over */
+    size_t repeats;
+    double standard_error;
+} Confirmation;
+
+enum { NOT_CONFIRMING, RACING, REPEATING, CONFIRMED, STAGES };
 
 struct cga_search {
     Run run;
-    Space space;
-    Cache cache;
     Method *method;
+    bool can_restart;
+    Batch batch;
+    Cache cache;
+    Confirmation confirmation;
     cga_observer observer;
     cga_report report;
-    uint64_t identity; /* a hash of the problem and method, which checkpoints carry */
-    double sign;
-    double target; /* as a score's value; minus infinity for none */
+    uint64_t identity;       /* a hash of the problem and method, which checkpoints carry */
+    uint64_t first_identity; /* as version 1 had it, with the budget */
+    double target;           /* as a score's value; minus infinity for none */
     size_t stall;
 
-    /* The method's batch. */
-    size_t asked;
-    double *searched;
-    Score *scores;
-    double *constraints;
-    size_t *entries; /* with a cache, each point's entry */
-
-    /* What of it must be evaluated: the points that are new, up to the budget. */
-    size_t pending, waiting;
-    size_t cut_short;
-    double *points;
-    unsigned char *told;
-    double *objective_constraints; /* room for cga_run's objective to write in */
-    double *member;                /* room for cga_member to decode in */
+    double *terms;     /* room for the goal */
+    double *scratch;   /* room for constraints */
+    double *objective; /* room for cga_run's objective to write its constraints in */
+    double *member;    /* room for cga_member to decode in */
 
     Score best;
-    double *best_x;
+    double *best_x, *best_constraints, *best_responses;
     size_t found_at, failures, stop;
     size_t generations, first_cost;
     size_t recorded_evaluations, recorded_found_at; /* at the end of the last generation */
-    size_t stalled, repeated;
+    size_t stalled;
+    size_t free_rows; /* how many of the last rows have needed no ticket */
+    size_t issued, asks, rejected;
+    size_t blind_failures;    /* those without a violation to learn from */
+    size_t streak, failed_at; /* the last failures in a row, and the arrival of the last */
+    size_t saw_noise;
+
+    size_t has_restarted; /* whether the method began afresh, from `restart_x` */
+    double *restart_x;
+    bool has_restart_start, lost_method;
 };
 
+static inline bool search_is_confirming(const cga_search *search) {
+    return search->confirmation.stage != NOT_CONFIRMING;
+}
+
+/* problem.c */
+cga_status problem_check(const cga_problem *problem, cga_error *error);
+
+/* known.c */
+enum { MOST_KNOWN_STARTS = 50 };
+void search_take_known(cga_search *search, const cga_problem *problem);
+
+/* asking.c: asks the method once, or goes on with its batch. False if nothing can be asked now. */
+bool search_ask_method(cga_search *search);
+/* Gives the method the answers that it was waiting for, now that this row has its own. */
+void search_pass_on(cga_search *search, Batch *batch, size_t row);
+
+/* telling.c: the score of the index-th answer, whose constraints and limits it also writes. */
+cga_status search_score(cga_search *search, const double *x, const cga_answers *answers,
+                        size_t index, Score *score, double *constraints, cga_error *error);
+void search_set_best(cga_search *search, Score score, size_t number, const double *x,
+                     const double *constraints, const double *responses);
+
+/* progress.c */
 void search_refresh_report(cga_search *search);
-uint64_t checkpoint_checksum(const unsigned char *bytes, size_t size);
+void search_end_generation(cga_search *search);
+bool search_is_exhausted(const cga_search *search);
+void search_stop_if_due(cga_search *search);
+
+/* confirmation.c */
+size_t confirmation_size(size_t budget);
+void confirmation_create(cga_search *search);
+void confirmation_begin(cga_search *search, cga_stop_reason reason);
+void confirmation_go_on(cga_search *search);
+
+/* restart.c */
+void search_restart(cga_search *search);
+bool search_restore_start(void *search);
 
 #endif

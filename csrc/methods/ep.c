@@ -149,4 +149,4 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return require_ga(spec, spec_part(spec, "ga"), CGA_GENES_REAL | CGA_GENES_BITS, error);
 }
 
-const MethodKind ep_kind = {create, NULL}, ga_ep_kind = {create, check};
+const MethodKind ep_kind = {.create = create}, ga_ep_kind = {.create = create, .check = check};

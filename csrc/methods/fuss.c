@@ -205,7 +205,10 @@ static Method *create(Run *run, const cga_spec *spec) {
     self->first_size = spec_count(spec, "population");
     self->batch = spec_count(spec, "batch");
     self->per_generation = spec_count(spec, "children");
-    self->method = (Method){ask, tell, member, more(self->first_size, self->batch), false};
+    self->method = (Method){.ask = ask,
+                            .tell = tell,
+                            .member = member,
+                            .capacity = more(self->first_size, self->batch)};
     genome_create(&self->variation.genome, run, spec);
     variation_create(&self->variation, run, spec, false);
     size_t length = self->variation.genome.genes.n, capacity = capacity_of(self, spec);
@@ -238,4 +241,4 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return variation_check(spec, error);
 }
 
-const MethodKind fuss_kind = {create, check};
+const MethodKind fuss_kind = {.create = create, .check = check};

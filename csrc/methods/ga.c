@@ -269,7 +269,7 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return variation_check(spec, error);
 }
 
-const MethodKind ga_kind = {create, check};
+const MethodKind ga_kind = {.create = create, .check = check};
 
 cga_status require_ga(const cga_spec *method, const cga_spec *part, unsigned genes,
                       cga_error *error) {

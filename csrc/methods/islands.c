@@ -101,4 +101,4 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return status;
 }
 
-const MethodKind islands_kind = {create, check};
+const MethodKind islands_kind = {.create = create, .check = check};

@@ -164,4 +164,4 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return require_ga(spec, spec_part(spec, "ga"), CGA_GENES_BITS, error);
 }
 
-const MethodKind parasites_kind = {create, check};
+const MethodKind parasites_kind = {.create = create, .check = check};

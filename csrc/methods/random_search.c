@@ -30,4 +30,4 @@ static Method *create(Run *run, const cga_spec *spec) {
     return &self->method;
 }
 
-const MethodKind random_kind = {create, NULL};
+const MethodKind random_kind = {.create = create};

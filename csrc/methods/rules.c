@@ -111,8 +111,11 @@ static Method *create(Run *run, const cga_spec *spec) {
     self->champion = NEW(run, double, run->box.n);
     KEEP(run, self->rules_turn);
     KEEP(run, self->has_rules);
-    self->method = (Method){ask, tell, member, more(self->count, self->ga.method.capacity),
-                            self->ga.method.leaves_box};
+    self->method = (Method){.ask = ask,
+                            .tell = tell,
+                            .member = member,
+                            .capacity = more(self->count, self->ga.method.capacity),
+                            .leaves_box = self->ga.method.leaves_box};
     return &self->method;
 }
 
@@ -120,4 +123,4 @@ static cga_status check(const cga_spec *spec, cga_error *error) {
     return require_ga(spec, spec_part(spec, "ga"), CGA_GENES_REAL | CGA_GENES_BITS, error);
 }
 
-const MethodKind rules_kind = {create, check};
+const MethodKind rules_kind = {.create = create, .check = check};

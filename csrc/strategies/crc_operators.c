@@ -18,8 +18,8 @@ static size_t ask(Strategy *strategy, double *points) {
 static bool tell(Strategy *strategy, const Answers *answers) {
     CrcOperators *self = (CrcOperators *)strategy;
     Score before = self->ga.population.ranked[0];
-    ga_tell(&self->ga,
-            &(Answers){self->points, answers->scores, answers->constraints, answers->count});
+    ga_tell(&self->ga, &(Answers){self->points, answers->scores, answers->constraints,
+                                  answers->count, answers->entries});
     self->quiet = score_better(self->ga.population.ranked[0], before) ? 0 : self->quiet + 1;
     return self->quiet % PATIENCE == PATIENCE - 1;
 }

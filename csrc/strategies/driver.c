@@ -74,8 +74,10 @@ static void study_sample(Driver *self, const Answers *answers) {
     size_t half = fewer(valid / 2 + 1, valid);
     memset(self->centre, 0, n * sizeof *self->centre);
     for (size_t rank = 0; rank < half; rank++) {
-        low = lesser(low, answers->scores[self->order[rank]].value);
-        high = greater(high, answers->scores[self->order[rank]].value);
+        Score score = answers->scores[self->order[rank]];
+        double value = score_has_value(score) ? score.value : score.violation;
+        low = lesser(low, value);
+        high = greater(high, value);
         commons->run->kernels->add_scaled(self->centre, 1 / (double)half,
                                           answers->points + self->order[rank] * n, n);
     }
@@ -86,7 +88,8 @@ static void study_sample(Driver *self, const Answers *answers) {
 static bool tell(Method *method, const Answers *in_box) {
     Driver *self = (Driver *)method;
     Commons *commons = &self->commons;
-    Answers answers = {self->points, in_box->scores, in_box->constraints, in_box->count};
+    Answers answers = *in_box;
+    answers.points = self->points;
     Score before = commons->best_score;
     for (size_t row = 0; row < answers.count; row++)
         if (score_better(answers.scores[row], commons->best_score)) {

@@ -104,9 +104,9 @@ bool gradient_tell(Gradient *self, const Site *site, const Answers *answers) {
     for (size_t k = 0; k < self->count; k++) {
         size_t i = self->free[k], a = k * sides, b = a + sides - 1;
         double p =
-            score_failed(answers->scores[a]) ? 0 : answers->points[a * n + i] - site->point[i];
+            !score_has_value(answers->scores[a]) ? 0 : answers->points[a * n + i] - site->point[i];
         double q =
-            score_failed(answers->scores[b]) ? 0 : answers->points[b * n + i] - site->point[i];
+            !score_has_value(answers->scores[b]) ? 0 : answers->points[b * n + i] - site->point[i];
         self->values[k] = slope_of(p, answers->scores[a].value - site->score.value, q,
                                    answers->scores[b].value - site->score.value);
         changed |= self->values[k] != 0;
@@ -141,7 +141,7 @@ bool noise_tell(Gradient *self, const Site *site, const Answers *answers) {
     double sum = 0, size = greater(fabs(site->score.value), 1e-300);
     size_t repeats = 0;
     for (size_t row = 0; row < NOISE_POINTS; row++) {
-        if (score_failed(scores[row]))
+        if (!score_has_value(scores[row]))
             return true;
         repeats += row && scores[row].value == scores[row - 1].value;
     }

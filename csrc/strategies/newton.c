@@ -24,6 +24,8 @@ void newton_begin(Newton *self, const double *start) {
 
 static size_t ask(Strategy *strategy, double *points) {
     Newton *self = (Newton *)strategy;
+    /* The first point of the first test for noise is the site again, and must not be looked up. */
+    self->commons->run->repeats = self->phase == NOISE && !self->knows_noise;
     if (self->phase == NOISE)
         return noise_ask(&self->sqp.gradient, &self->site, points);
     if (self->phase == GRADIENT)
@@ -100,7 +102,7 @@ static bool tell_start(Newton *self, const Answers *answers) {
              answers->scores[0]);
     self->phase = self->knows_noise ? GRADIENT : NOISE;
     self->sqp.gradient.noise = self->first_noise;
-    return score_failed(self->site.score);
+    return !score_has_value(self->site.score);
 }
 
 static bool tell_noise(Newton *self, const Answers *answers) {
@@ -128,7 +130,7 @@ static bool tell_gradient(Newton *self, const Answers *answers) {
 
 static bool tell_trial(Newton *self, const Answers *answers) {
     Score score = answers->scores[0];
-    double merit = score_failed(score)
+    double merit = !score_has_value(score)
                        ? INFINITY
                        : score.value + sqp_penalty(&self->sqp, answers->constraints);
     if (merit < self->line.best.value)

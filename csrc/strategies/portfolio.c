@@ -288,4 +288,4 @@ static Method *create(Run *run, const cga_spec *spec) {
     return &self->driver.method;
 }
 
-const MethodKind auto_kind = {create, NULL};
+const MethodKind auto_kind = {.create = create, .reads_archive = true};

@@ -86,4 +86,5 @@ static Method *create_de(Run *run, const cga_spec *spec) {
     return finish(run, self);
 }
 
-const MethodKind cmaes_kind = {create_cmaes, NULL}, de_kind = {create_de, NULL};
+const MethodKind cmaes_kind = {.create = create_cmaes, .reads_archive = true};
+const MethodKind de_kind = {.create = create_de, .reads_archive = true};

@@ -3,7 +3,7 @@
 static struct {
     const char *name;
     void (*run)(void);
-} tests[100];
+} tests[300];
 static size_t test_count, failures;
 long allocations_until_failure = -1;
 
@@ -94,14 +94,20 @@ cga_status advance(cga_search *search, size_t evaluations) {
     return status;
 }
 
-int main(void) {
-    size_t failed = 0;
+/* An argument picks the tests that have it in their names. */
+int main(int count, char **arguments) {
+    size_t failed = 0, passed = 0;
+    setvbuf(stdout, NULL, _IONBF, 0);
     for (size_t i = 0; i < test_count; i++) {
         size_t before = failures;
+        if (count > 1 && !strstr(tests[i].name, arguments[1]))
+            continue;
         tests[i].run();
         if (failures > before)
             printf("FAILED %s\n", tests[i].name), failed++;
+        else
+            passed++;
     }
-    printf("%zu passed, %zu failed\n", test_count - failed, failed);
+    printf("%zu passed, %zu failed\n", passed, failed);
     return failed > 0;
 }

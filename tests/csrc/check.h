@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gateway/search.h"
+#include "gateway/checkpoint.h"
 
 void register_test(const char *name, void (*test)(void));
 void record_failure(const char *file, int line, const char *condition);

@@ -51,7 +51,7 @@ static Answers evaluate(Bench *bench, Function *function, size_t count) {
             copy_reals(bench->best, bench->points + row * N, N);
         }
     }
-    return (Answers){bench->points, bench->scores, bench->constraints, count};
+    return (Answers){bench->points, bench->scores, bench->constraints, count, NULL};
 }
 
 static Answers ask_and_evaluate(Bench *bench, Strategy *strategy, Function *function) {
@@ -500,5 +500,6 @@ TEST(the_crc_operators_breed_from_what_they_are_offered) {
     for (int episode = 0; episode < 3; episode++)
         run_episode(&bench, &crc->strategy, valley, 20);
     CHECK(bench.commons.best_score.value < best_offer / 2);
+    cga_spec_destroy(bench.run.own_spec);
     run_release(&bench.run);
 }

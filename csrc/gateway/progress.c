@@ -1,0 +1,148 @@
+/* Generations, stopping, and the report. */
+#include "gateway/search.h"
+
+enum {
+    FAILURES_BEFORE_GIVING_UP = 100,
+    FREE_ROWS_BEFORE_GIVING_UP = 100000,
+    OPEN_ENDED_CYCLE = 1000 /* generations over which schedules repeat when no end is known */
+};
+
+void search_refresh_report(cga_search *search) {
+    const Run *run = &search->run;
+    cga_report *report = &search->report;
+    report->value = score_failed(search->best) ? NAN : run->goal.sign * search->best.value;
+    report->violation = search->best.violation;
+    report->found_at = search->found_at;
+    report->evaluations = run->evaluations;
+    report->failures = search->failures;
+    report->generations = search->generations;
+    report->stalled = search->stalled;
+    report->progress = search->stop ? 1 : run->progress;
+    report->stop = (cga_stop_reason)search->stop;
+    report->failure_streak = search->failed_at == run->evaluations ? search->streak : 0;
+    report->rejected = search->rejected;
+    report->kept = run->archive.arrived;
+    report->waiting = search->batch.waiting + search->confirmation.batch.waiting;
+    report->saw_noise = search->saw_noise;
+    report->restarted = search->lost_method;
+    report->repeats = search->confirmation.repeats;
+    report->standard_error = search->confirmation.standard_error;
+}
+
+static void update_progress(cga_search *search) {
+    Run *run = &search->run;
+    double by_generations = 0, by_budget = 0;
+    if (run->generations != SIZE_MAX)
+        by_generations = (double)run->generation / (double)run->generations;
+    else if (run->budget == SIZE_MAX)
+        by_generations = (double)(run->generation % OPEN_ENDED_CYCLE) / OPEN_ENDED_CYCLE;
+    if (run->budget != SIZE_MAX)
+        by_budget = (double)(run->evaluations - search->first_cost) /
+                    (double)(run->budget - search->first_cost);
+    run->progress = clamp(greater(by_budget, by_generations), 0, 1);
+}
+
+void search_end_generation(cga_search *search) {
+    Run *run = &search->run;
+    if (search->generations == 0)
+        search->first_cost = run->evaluations;
+    run->generation = search->generations++;
+    search->stalled = search->found_at == search->recorded_found_at ? search->stalled + 1 : 0;
+    search->recorded_found_at = search->found_at;
+    search->recorded_evaluations = run->evaluations;
+    update_progress(search);
+    if (search->observer.generation) {
+        search_refresh_report(search);
+        search->observer.generation(search->observer.data, &search->report);
+    }
+}
+
+bool search_is_exhausted(const cga_search *search) {
+    const Run *run = &search->run;
+    return (double)more(search->cache.count, run->archive.distinct) >= run->space.size ||
+           (search->free_rows >= FREE_ROWS_BEFORE_GIVING_UP && run->generations == SIZE_MAX);
+}
+
+static cga_stop_reason reason_to_stop(const cga_search *search) {
+    const Run *run = &search->run;
+    if (search->best.violation == 0 && search->best.value <= search->target)
+        return CGA_STOP_TARGET;
+    if (search->failures == run->evaluations && score_failed(search->best) &&
+        search->blind_failures >= FAILURES_BEFORE_GIVING_UP)
+        return CGA_STOP_ALL_FAILED;
+    if (search->generations > run->generations)
+        return CGA_STOP_GENERATIONS;
+    if (run->evaluations >= run->budget)
+        return CGA_STOP_BUDGET;
+    if (!search->batch.waiting && search_is_exhausted(search))
+        return CGA_STOP_EXHAUSTED;
+    if (search->stall && search->stalled >= search->stall)
+        return CGA_STOP_STALL;
+    return CGA_RUNNING;
+}
+
+void search_stop_if_due(cga_search *search) {
+    cga_stop_reason reason = reason_to_stop(search);
+    if (reason)
+        cga_wind_up(search, reason);
+}
+
+/* The open batch stays as it is, for cga_reopen. */
+void cga_stop(cga_search *search, cga_stop_reason reason) {
+    if (search->stop || reason <= CGA_RUNNING || reason > CGA_STOP_CALLER)
+        return;
+    search->stop = reason;
+    bool has_only_known = !search->generations && !score_failed(search->best);
+    if (search->run.evaluations > search->recorded_evaluations || has_only_known)
+        search_end_generation(search);
+    search_refresh_report(search);
+}
+
+void cga_wind_up(cga_search *search, cga_stop_reason reason) {
+    if (search->stop || search_is_confirming(search) || reason <= CGA_RUNNING)
+        return;
+    if (search->confirmation.evaluations && !score_failed(search->best))
+        confirmation_begin(search, reason);
+    else
+        cga_stop(search, reason);
+    search_refresh_report(search);
+}
+
+void cga_reopen(cga_search *search) {
+    Confirmation *confirmation = &search->confirmation;
+    if (!search->stop)
+        return;
+    size_t stalled = search->stalled, blind_failures = search->blind_failures;
+    search->stalled = search->blind_failures = 0;
+    if (reason_to_stop(search)) {
+        search->stalled = stalled;
+        search->blind_failures = blind_failures;
+        return;
+    }
+    search->stop = CGA_RUNNING;
+    if (!confirmation->batch.waiting) {
+        confirmation->stage = NOT_CONFIRMING;
+        confirmation->repeats = 0;
+    }
+    update_progress(search);
+    search_refresh_report(search);
+}
+
+void cga_observe(cga_search *search, const cga_observer *observer) {
+    search->observer = observer ? *observer : (cga_observer){0};
+}
+
+const cga_report *cga_report_of(const cga_search *search) {
+    return &search->report;
+}
+
+bool cga_member(cga_search *search, size_t index, double *x, double *value) {
+    Run *run = &search->run;
+    Score score;
+    if (!search->method->member || !search->generations || run_failed(run) ||
+        !search->method->member(search->method, index, search->member, &score))
+        return false;
+    space_expand(run, search->member, x);
+    *value = score_has_value(score) ? run->goal.sign * score.value : NAN;
+    return true;
+}
