@@ -20,6 +20,8 @@ _HOMES = {
     "_objectives.command": "Command",
     "_search.tours": "Tour",
     "_results.result": "Result",
+    "_results.evaluations": "Evaluations",
+    "_search.scales": "Log Choice",
     "_results.study": "Study",
     "_results.table": "Table",
     "methods": "RealGA BinaryGA EP GAEP Rules Parasites Islands TourGA FUSS RandomSearch "

@@ -2,6 +2,7 @@ from cga import antenna, crossover, errors, methods, migration, mutation, proble
 from cga._objectives.base import Objective
 from cga._objectives.command import Command
 from cga._objectives.loading import load
+from cga._results.evaluations import Evaluations as Evaluations
 from cga._results.result import Result
 from cga._results.study import Study
 from cga._results.table import Table
@@ -9,6 +10,8 @@ from cga._resume import resume
 from cga._runfile.reader import read
 from cga._search.api import maximize, minimize, study
 from cga._search.optimizer import Optimizer
+from cga._search.scales import Choice as Choice
+from cga._search.scales import Log as Log
 from cga._search.tours import Tour
 from cga.errors import CgaError, CgaWarning, EvaluationError, InputError, RunError
 from cga.methods import (

@@ -1,9 +1,14 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from cga._responses import Flat
+from cga._results.result import Result
+from cga._search.goals import Goal
+from cga._search.plan import Plan
 from cga._values import Array
 
 MAX_VARIABLES: int
+MAX_KEPT: int
 TOUR_LENGTH: int
 
 _Parameter = tuple[str, str, float, float, float, str, str, str]
@@ -26,6 +31,8 @@ class Function:
     constraints: int
     vectorized: bool
     stopped: bool
+    times: Array
+    responses: list[Flat | None] | None
     def __init__(self, variables: int, constraints: int = 0) -> None: ...
     def use_python(
         self, function: Callable[..., Any], args: tuple[Any, ...] = (), vectorized: bool = False
@@ -33,13 +40,21 @@ class Function:
     def use_native(
         self, address: int, convention: object, data: int = 0, guard: int = 0, owner: object = None
     ) -> None: ...
+    def use_native_responses(self, count: int) -> None: ...
     def configure(
-        self, extra: Callable[[Array], Array] | None, extra_count: int, skip: bool
+        self,
+        extra: Callable[[Array], Array] | None,
+        extra_count: int,
+        skip: bool,
+        has_responses: bool = False,
     ) -> None: ...
     def use_tape(self, memory: object) -> None: ...
     def evaluate(
         self, points: Array
     ) -> tuple[Array, Array, list[tuple[int, str]], BaseException | None]: ...
+
+class Problem:
+    def __init__(self, plan: Plan, stream: int, goal: Goal | None) -> None: ...
 
 class Search:
     x: Array
@@ -52,33 +67,48 @@ class Search:
     stop_reason: int
     share_names: tuple[str, ...]
     causes: dict[int, str]
-    def __init__(
-        self,
-        spec: Spec,
-        lower: Array,
-        upper: Array,
-        step: Array,
-        starts: Array,
-        *,
-        constraints: int,
-        maximize: bool,
-        seed: int,
-        stream: int,
-        max_evals: int,
-        open_ended: bool,
-        stall: int,
-        target: float | None,
-        memory_limit: int,
-        portable: bool,
-    ) -> None: ...
+    goal: Goal | None
+    constraints: Array
+    responses: Array
+    failure_streak: int
+    rejected: int
+    known: int
+    kept: int
+    waiting: int
+    parallel: int
+    saw_noise: bool
+    restarted: bool
+    repeats: int
+    standard_error: float
+    def __init__(self, spec: Spec, problem: Problem) -> None: ...
     def stop(self, reason: int) -> None: ...
-    def ask(self) -> tuple[Array, list[int], int]: ...
-    def tell(self, first: int, values: Array, constraints: Array) -> None: ...
+    def wind_up(self, reason: int) -> None: ...
+    def reopen(self) -> None: ...
+    def set_parallel(self, parallel: int) -> None: ...
+    def batch(self) -> tuple[Array, list[int], int]: ...
+    def ask(self, most: int) -> tuple[int, Array]: ...
+    def mark(self, first: int, count: int, is_out: bool) -> None: ...
+    def tell(
+        self,
+        first: int,
+        values: Array,
+        constraints: Array,
+        seconds: Array | None = None,
+        responses: list[Flat | None] | None = None,
+    ) -> None: ...
     def explain(self, evaluation: int, cause: str) -> None: ...
     def advance(self, function: Function, seconds: float, one_generation: bool = False) -> None: ...
     def members(self) -> tuple[list[Array], list[float]]: ...
     def recorded(self, marks: tuple[int, int, int] = ...) -> _Tables: ...
-    def save(self) -> bytes: ...
+    def records(self, first: int = 0) -> Array: ...
+    def replay(self, records: Array) -> int: ...
+    def save(self, whole: bool = True) -> bytes: ...
     def restore(
-        self, state: bytes, tables: _Tables | None = None, causes: Mapping[int, str] | None = None
+        self,
+        state: bytes,
+        tables: _Tables | None = None,
+        causes: Mapping[int, str] | None = None,
+        records: Array | None = None,
     ) -> None: ...
+    def carry_on(self, earlier: Result, records: Array) -> None: ...
+    def add_history(self, tables: _Tables, causes: Mapping[int, str]) -> None: ...

@@ -10,6 +10,7 @@ from cga import errors
 cnp.import_array()
 
 MAX_VARIABLES = c.CGA_MAX_VARIABLES
+MAX_KEPT = c.CGA_MAX_KEPT
 
 
 cdef int check(c.cga_status status, const c.cga_error *error) except -1:
@@ -41,7 +42,9 @@ cdef cnp.ndarray matrix(const double *values, size_t rows, size_t columns):
     return array
 
 
+include "_cython/clock.pxi"
 include "_cython/spec.pxi"
 include "_cython/function.pxi"
 include "_cython/record.pxi"
+include "_cython/problem.pxi"
 include "_cython/search.pxi"

@@ -4,6 +4,7 @@ from libc.stdint cimport uint64_t
 
 cdef extern from "cga.h" nogil:
     enum: CGA_MAX_VARIABLES
+    enum: CGA_MAX_KEPT
 
     ctypedef enum cga_status:
         CGA_OK
@@ -41,6 +42,39 @@ cdef extern from "cga.h" nogil:
         double progress
         void *data
 
+    ctypedef enum cga_goal_kind:
+        CGA_GOAL_VALUE
+
+    ctypedef enum cga_repeats:
+        CGA_REPEATS_BY_METHOD
+
+    ctypedef struct cga_answers:
+        size_t count
+        const double *values
+        const double *constraints
+        const double *responses
+        const double *seconds
+        double ended
+
+    ctypedef struct cga_goal:
+        cga_goal_kind kind
+        size_t responses, terms, limits
+        bint is_complex
+        int (*function)(void *, const double *, const double *, double *, double *) noexcept nogil
+        void *data
+
+    ctypedef unsigned char cga_flag "bool"
+
+    ctypedef struct cga_screen:
+        const cga_flag *is_cheap
+        void (*function)(void *, const double *, double *) noexcept nogil
+        void *data
+
+    ctypedef struct cga_scale:
+        bint logarithmic
+        const double *choices
+        size_t choice_count
+
     ctypedef struct cga_problem:
         size_t size, variables, start_count, constraints, memory_limit
         const double *lower
@@ -50,6 +84,14 @@ cdef extern from "cga.h" nogil:
         bint maximize, open_ended, has_target, portable
         uint64_t seed, stream, max_evals, stall
         double target
+        size_t keep, parallel
+        cga_repeats repeats
+        const double *known_points
+        cga_answers known
+        const cga_scale *scales
+        cga_goal goal
+        cga_screen screen
+        bint noisy, ignore_generations
 
     ctypedef struct cga_report:
         const double *x
@@ -59,6 +101,12 @@ cdef extern from "cga.h" nogil:
         size_t share_count
         const char **share_names
         const double *shares
+        const double *constraints
+        const double *responses
+        uint64_t failure_streak, rejected
+        size_t known, kept, record_width, waiting, repeats
+        bint saw_noise, restarted
+        double standard_error
 
     ctypedef struct cga_observer:
         void (*generation)(void *, const cga_report *) noexcept nogil
@@ -90,11 +138,24 @@ cdef extern from "cga.h" nogil:
     cga_status cga_create(const cga_problem *, const cga_spec *, cga_search **, cga_error *)
     void cga_destroy(cga_search *)
     cga_status cga_ask(cga_search *, cga_batch *, cga_error *)
-    cga_status cga_tell(cga_search *, size_t, size_t, const double *, const double *, cga_error *)
+    cga_status cga_ask_tickets(cga_search *, size_t, cga_batch *, cga_error *)
+    cga_status cga_tell_tickets(cga_search *, uint64_t, const cga_answers *, cga_error *)
+    void cga_mark_ticket(cga_search *, uint64_t, bint)
+    cga_status cga_set_parallel(cga_search *, size_t, cga_error *)
+    cga_status cga_reshape(const cga_search *, const cga_problem *, const cga_spec *,
+                           cga_search **, cga_error *)
+    void cga_wind_up(cga_search *, cga_stop_reason)
+    void cga_reopen(cga_search *)
     void cga_stop(cga_search *, cga_stop_reason)
     void cga_observe(cga_search *, const cga_observer *)
     const cga_report *cga_report_of(const cga_search *)
     bint cga_member(cga_search *, size_t, double *, double *)
     size_t cga_checkpoint_size(const cga_search *)
     void cga_checkpoint_save(const cga_search *, unsigned char *)
-    cga_status cga_checkpoint_restore(cga_search *, const unsigned char *, size_t, cga_error *)
+    void cga_evaluations(const cga_search *, size_t, size_t, double *)
+    size_t cga_replay(cga_search *, const double *, size_t)
+    size_t cga_state_size(const cga_search *)
+    void cga_state_save(const cga_search *, unsigned char *)
+    cga_status cga_state_restore(cga_search *, const unsigned char *, size_t, const double *,
+                                 size_t, cga_error *)
+    cga_status cga_carry_on(cga_search *, const cga_report *, const double *, size_t, cga_error *)

@@ -48,7 +48,8 @@ def as_value(value: Any) -> float:
     array = as_array(value)
     if array is None or array.size != 1:
         raise ReturnValueError(
-            f"the objective must return one real number, but returned {describe(value)}"
+            f"the objective must return one real number, but returned {describe(value)}. For "
+            "several, give a goal, such as 'squares' or 'worst'"
         )
     return float(array.item())
 

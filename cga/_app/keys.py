@@ -107,6 +107,7 @@ EXECUTION = _table(
     Key("dask", "text", "Evaluate on the Dask cluster at this address.", "ADDRESS"),
     Key("mpi", "flag", "Evaluate on the other ranks of mpiexec."),
 )
+BUDGET = {name: SEARCH[name] for name in ("max_evals", "max_time")}
 ANTENNA = _table(
     Key("vary", "texts", "A symbol to vary.", "NAME=LOW:HIGH[:STEP]"),
     Key("use_ranges", "flag", "Vary every symbol whose comment is a range, as in: SY a=2 ' 1, 3"),

@@ -106,6 +106,8 @@ def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool)
             raise
         raise RunError(_explain(error)) from error
     _show(study, as_json)
+    if not study.finished and any(result._retry for result in study):
+        return output.FAILED  # an outage, of which a warning has spoken
     if not study.best.success:
         sys.stdout.flush()
         say(f"cga: the run failed: {study.best.message}")
@@ -117,7 +119,7 @@ def run_job(job: Job, as_json: bool = False, progress: bool = True) -> int:
 
 
 def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) -> int:
-    options = {"log": f"{path}.log", "progress": progress} | job.execution_options()
+    options = {"progress": progress} | job.given(keys.BUDGET) | job.execution_options()
     files = job.values.get("objective")
     return _conduct(
         lambda cluster: resume(path, files, force=force, **options | cluster), job, as_json

@@ -6,6 +6,7 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
+from cga._responses import flatten, flatten_rows
 from cga._values import as_value, as_values
 
 
@@ -53,9 +54,11 @@ cdef struct Native:
     Guard guard
     int style, first, constraints
     bint single_in, single_out, may_write
+    double *responses  # if it is set, the routine fills this in place of constraints
 
 
-# Where a worker reports each answer as it comes, so that a crash loses none.
+# Where a worker reports each answer as it comes, so that a crash loses none. A row is a value, its
+# seconds, and its constraints.
 cdef struct Tape:
     size_t *count
     double *rows
@@ -69,16 +72,24 @@ cdef struct Work:
     const double *points
     double *values
     double *constraints
+    double *seconds  # NULL if the rows are not timed
+    double row_began
     void *argument
 
 
 cdef inline void finish_row(Work *work) noexcept nogil:
     cdef double *row
+    cdef double ended
+    if work.seconds:
+        ended = now()
+        work.seconds[work.done] = ended - work.row_began
+        work.row_began = ended
     if work.tape.count:
-        row = work.tape.rows + work.tape.count[0] * (work.width + 1)
+        row = work.tape.rows + work.tape.count[0] * (work.width + 2)
         row[0] = work.values[work.done]
+        row[1] = work.seconds[work.done] if work.seconds else 0
         if work.width:
-            memcpy(row + 1, work.constraints + work.done * work.width, work.width * sizeof(double))
+            memcpy(row + 2, work.constraints + work.done * work.width, work.width * sizeof(double))
         publish(work.tape.count, work.tape.count[0] + 1)
     work.done += 1
 
@@ -93,6 +104,8 @@ cdef inline double call_native(Work *work) noexcept nogil:
     cdef double double_value = NAN
     cdef float float_value = NAN
     cdef Py_ssize_t i
+    if native.responses:
+        constraints = native.responses
     if native.single_in:
         (<float *>argument)[0] = 0
         for i in range(n):
@@ -158,7 +171,12 @@ cdef class Function:
     cdef bint skip, in_c
     cdef bint has_news  # there are causes or an error to collect
     cdef list causes
+    cdef cnp.ndarray native_responses
     cdef readonly bint vectorized
+    # Of the rows that evaluate has last finished: the seconds of each, and with responses a list
+    # that has cga._responses.Flat for each, or None for a failure.
+    cdef readonly object times, responses
+    cdef bint has_responses
     cdef readonly bint stopped  # compiled code has tried to end the process
 
     def __cinit__(self, size_t variables, size_t constraints=0):
@@ -187,21 +205,29 @@ cdef class Function:
         self.native = Native(
             address, <void *>data, <Guard>guard, STYLES[convention.style], convention.first,
             self.own_constraints, convention.single_in, convention.single_out,
-            not convention.read_only)
+            not convention.read_only, NULL)
         self.owner = owner
         self.in_c = True
 
-    def configure(self, extra, size_t extra_count, bint skip):
+    def use_native_responses(self, size_t count):
+        """After use_native: the routine's m and g are responses, and its value is unused."""
+        self.native_responses = np.empty(count + PADDING)
+        self.native.responses = <double *>cnp.PyArray_DATA(self.native_responses)
+        self.native.constraints = count
+        self.has_responses, self.in_c = True, False
+
+    def configure(self, extra, size_t extra_count, bint skip, bint has_responses=False):
         """`extra` gives more constraints: for one point, or for rows when vectorised."""
         self.extra, self.skip = extra, skip
+        self.has_responses |= has_responses
         self.work.width = self.own_constraints + extra_count
-        self.in_c = self.native.address and extra is None
+        self.in_c = self.native.address and extra is None and not self.has_responses
 
     def use_tape(self, unsigned char[::1] memory):
         """With a tape, a call ends at the first failure that has a cause."""
         self.tape_memory = memory
         self.tape = Tape(<size_t *>&memory[0], <double *>&memory[8],
-                         (len(memory) // 8 - 1) // (self.work.width + 1))
+                         (len(memory) // 8 - 1) // (self.work.width + 2))
 
     def evaluate(self, const double[:, ::1] points):
         """Returns (values, constraints, causes, error) for as many rows as were finished."""
@@ -210,18 +236,26 @@ cdef class Function:
             raise ValueError("the points have the wrong number of variables")
         cdef cnp.ndarray values = np.empty(count)
         cdef cnp.ndarray constraints = np.zeros((count, self.work.width))
+        cdef cnp.ndarray seconds = np.empty(count)
+        self.responses = [None] * count if self.has_responses else None
         with nogil:
             done = self.evaluate_rows(&points[0, 0], count, <double *>cnp.PyArray_DATA(values),
-                                      <double *>cnp.PyArray_DATA(constraints))
+                                      <double *>cnp.PyArray_DATA(constraints),
+                                      <double *>cnp.PyArray_DATA(seconds))
+        self.times = seconds[:done]
+        if self.has_responses:
+            del self.responses[done:]
         causes, error, self.causes, self.error = self.causes, self.error, [], None
         return values[:done], constraints[:done], causes, error
 
     cdef size_t evaluate_rows(self, const double *points, size_t count, double *values,
-                              double *constraints) noexcept nogil:
+                              double *constraints, double *seconds) noexcept nogil:
         cdef Work *work = &self.work
         cdef const char *cause
         work.points, work.count, work.done = points, count, 0
-        work.values, work.constraints = values, constraints
+        work.values, work.constraints, work.seconds = values, constraints, seconds
+        if seconds:
+            work.row_began = now()
         while self.in_c and work.done < work.count:
             cause = guarded(call_native_rows, work)
             if cause:
@@ -240,9 +274,26 @@ cdef class Function:
         self.causes.append((self.work.done, cause))
         self.has_news = True
         self.work.values[self.work.done] = NAN
+        self.constrain_failure()
         finish_row(&self.work)
         if self.tape.count:
             self.work.count = self.work.done
+
+    cdef void constrain_failure(self) noexcept:
+        """A point at which the objective fails may still be known to break a constraint."""
+        cdef Work *work = &self.work
+        cdef size_t i, own = self.own_constraints
+        if self.has_responses:
+            self.responses[work.done] = None
+        for i in range(work.width):
+            work.constraints[work.done * work.width + i] = NAN
+        if self.extra is None:
+            return
+        try:
+            self.store(self.extra(self.argument()), 1, own, work.width - own)
+        except BaseException as error:
+            if not isinstance(error, Exception):
+                self.error, work.count = error, work.done + 1
 
     cdef int python_rows(self) except -1:
         cdef Work *work = &self.work
@@ -292,6 +343,10 @@ cdef class Function:
             if cause:
                 self.stopped = True
                 raise errors.EvaluationError(cause.decode(errors="replace"))
+            if self.native.responses:
+                self.store_responses(self.native_responses[:self.native.constraints])
+            elif self.has_responses:
+                self.store_responses(work.values[work.done])
         else:
             function = self.callable
             if self.args:
@@ -301,23 +356,40 @@ cdef class Function:
             if self.own_constraints:
                 value, own = value
                 self.store(own, 1, 0, self.own_constraints)
-            if not PyFloat_Check(value):
-                value = as_value(value)
-            work.values[work.done] = PyFloat_AS_DOUBLE(value)
+            if self.has_responses:
+                self.store_responses(value)
+            else:
+                if not PyFloat_Check(value):
+                    value = as_value(value)
+                work.values[work.done] = PyFloat_AS_DOUBLE(value)
         if self.extra is not None:
             self.store(self.extra(self.argument()), 1, self.own_constraints,
                        work.width - self.own_constraints)
         finish_row(work)
         return 0
 
+    cdef int store_responses(self, given) except -1:
+        self.responses[self.work.done] = flatten(given)
+        self.work.values[self.work.done] = 0
+        return 0
+
     cdef int call_vectorized(self, size_t rows) except -1:
         cdef Work *work = &self.work
         cdef const double *points = work.points + work.done * work.variables
-        values = as_values(self.callable(matrix(points, rows, work.variables), *self.args), rows)
+        cdef size_t first = work.done
+        cdef double began = work.row_began
+        given = self.callable(matrix(points, rows, work.variables), *self.args)
+        if self.has_responses:
+            self.responses[first:first + rows] = flatten_rows(given, rows)
+            given = np.zeros(rows)
+        values = as_values(given, rows)
         memcpy(work.values + work.done, cnp.PyArray_DATA(values), rows * sizeof(double))
         if self.extra is not None:
             self.store(self.extra(matrix(points, rows, work.variables)), rows, 0, work.width)
+        cdef double each = (now() - began) / rows if work.seconds else 0
         for _ in range(rows):
+            if work.seconds:  # the rows share the call's time
+                work.row_began = now() - each
             finish_row(work)
         return 0
 

@@ -1,17 +1,10 @@
 # One search: ask and tell for Python, and the loop that stays in C.
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdlib cimport calloc, free
-from libc.string cimport memchr, memset
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+from libc.string cimport memset
 
 cdef enum:
     LONGEST_STRIDE = 256
-
-
-cdef inline double now() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec + 1e-9 * time.tv_nsec
 
 
 cdef class Search:
@@ -19,34 +12,32 @@ cdef class Search:
     cdef const c.cga_report *report
     cdef c.cga_error error
     cdef Spec spec
+    cdef Problem problem
     cdef Record record
     cdef size_t variables, width
     cdef size_t stride  # evaluations between two looks at the clock
+    cdef readonly size_t parallel
     cdef readonly dict causes
 
-    def __cinit__(self, Spec spec not None, const double[::1] lower, const double[::1] upper,
-                  const double[::1] step, const double[:, ::1] starts, *, constraints, maximize,
-                  seed, stream, max_evals, open_ended, stall, target, memory_limit, portable):
-        cdef c.cga_problem problem
-        memset(&problem, 0, sizeof(problem))
-        problem.size = sizeof(problem)
-        problem.variables = self.variables = len(lower)
-        problem.lower, problem.upper, problem.step = &lower[0], &upper[0], &step[0]
-        problem.starts, problem.start_count = &starts[0, 0], len(starts)
-        problem.constraints = self.width = constraints
-        problem.maximize, problem.open_ended, problem.portable = maximize, open_ended, portable
-        problem.seed, problem.stream = seed, stream
-        problem.max_evals, problem.stall, problem.memory_limit = max_evals, stall, memory_limit
-        problem.has_target, problem.target = target is not None, target or 0
-        self.spec, self.causes, self.stride = spec, {}, 1
-        check(c.cga_create(&problem, spec.handle, &self.handle, &self.error), &self.error)
-        self.report = c.cga_report_of(self.handle)
+    def __cinit__(self, Spec spec not None, Problem problem not None):
+        cdef c.cga_search *handle
+        self.spec, self.problem, self.causes, self.stride = spec, problem, {}, 1
+        self.variables, self.width = problem.fields.variables, problem.fields.constraints
+        self.parallel = problem.fields.parallel
+        status = c.cga_create(&problem.fields, spec.handle, &handle, &self.error)
+        self.adopt(handle)
+        self.check(status)
         self.record.generations.width = FIXED_COLUMNS + self.report.share_count
         self.record.points.width = self.variables
         self.record.failures.width = self.variables + 1
+
+    cdef void adopt(self, c.cga_search *handle) noexcept:
         cdef c.cga_observer observer = c.cga_observer(
             record_generation, record_failure, &self.record)
-        c.cga_observe(self.handle, &observer)
+        if handle:
+            c.cga_destroy(self.handle)
+            self.handle, self.report = handle, c.cga_report_of(handle)
+            c.cga_observe(handle, &observer)
 
     def __dealloc__(self):
         c.cga_destroy(self.handle)
@@ -56,6 +47,7 @@ cdef class Search:
 
     cdef int check(self, c.cga_status status) except -1:
         self.spec.raise_from_hooks()
+        self.problem.raise_from_hooks(status == c.CGA_OPERATOR_FAILED)
         if self.record.out_of_memory:
             raise errors.TooLargeError("the history of the run does not fit in memory")
         return check(status, &self.error)
@@ -96,21 +88,131 @@ cdef class Search:
     def share_names(self):
         return tuple([text(self.report.share_names[i]) for i in range(self.report.share_count)])
 
+    @property
+    def goal(self):
+        return self.problem.goal
+
+    @property
+    def constraints(self):
+        return vector(self.report.constraints, self.width + self.problem.fields.goal.limits)
+
+    @property
+    def responses(self):
+        return vector(self.report.responses, self.problem.fields.goal.responses)
+
+    @property
+    def failure_streak(self):
+        return self.report.failure_streak
+
+    @property
+    def rejected(self):
+        return self.report.rejected
+
+    @property
+    def known(self):
+        return self.report.known
+
+    @property
+    def kept(self):
+        return self.report.kept
+
+    @property
+    def waiting(self):
+        return self.report.waiting
+
+    @property
+    def saw_noise(self):
+        return self.report.saw_noise
+
+    @property
+    def restarted(self):
+        return self.report.restarted
+
+    @property
+    def repeats(self):
+        return self.report.repeats
+
+    @property
+    def standard_error(self):
+        return self.report.standard_error
+
     def stop(self, int reason):
         c.cga_stop(self.handle, <c.cga_stop_reason>reason)
 
-    def ask(self):
-        """Returns the batch's points, the rows that await values, and row 0's evaluation number."""
+    def wind_up(self, int reason):
+        c.cga_wind_up(self.handle, <c.cga_stop_reason>reason)
+
+    def reopen(self):
+        c.cga_reopen(self.handle)
+
+    def set_parallel(self, size_t parallel):
+        self.check(c.cga_set_parallel(self.handle, parallel, &self.error))
+        self.parallel = parallel
+
+    def batch(self):
+        """The points of the whole batch, the rows that await values, and row 0's ticket."""
         cdef c.cga_batch batch
         self.check(c.cga_ask(self.handle, &batch, &self.error))
         rows = [row for row in range(batch.count) if not batch.told[row]]
         return matrix(batch.points, batch.count, self.variables), rows, batch.first
 
-    def tell(self, size_t first, const double[::1] values, const double[:, ::1] constraints):
-        if len(constraints) != len(values) or <size_t>constraints.shape[1] != self.width:
-            raise ValueError("the constraints have the wrong shape")
-        self.check(c.cga_tell(self.handle, first, len(values), &values[0], &constraints[0, 0],
-                              &self.error))
+    def ask(self, size_t most):
+        """Hands out up to that many points. Returns the first one's ticket, and the points."""
+        cdef c.cga_batch batch
+        status = c.cga_ask_tickets(self.handle, most, &batch, &self.error)
+        try:
+            self.check(status)
+        except BaseException:
+            self.mark(batch.first, batch.count, False)
+            raise
+        return batch.first, matrix(batch.points, batch.count, self.variables)
+
+    cpdef mark(self, size_t first, size_t count, bint is_out):
+        """Takes tickets back, to hand them out again, or says that they are out."""
+        for number in range(first, first + count):
+            c.cga_mark_ticket(self.handle, number, is_out)
+
+    def tell(self, size_t first, const double[::1] values, const double[:, ::1] constraints,
+             const double[::1] seconds=None, list responses=None):
+        """With a goal, `responses` has a cga._responses.Flat for each row, or None if it failed."""
+        cdef size_t row, count = len(values)
+        if (<size_t>len(constraints) != count or <size_t>constraints.shape[1] != self.width
+                or (seconds is not None and <size_t>len(seconds) != count)):
+            raise ValueError("the constraints or the seconds have the wrong shape")
+        cdef c.cga_answers answers = c.cga_answers(
+            count, &values[0], &constraints[0, 0], NULL, NULL, time_of_day())
+        if seconds is not None:
+            answers.seconds = &seconds[0]
+        if self.problem.goal is None:
+            self.check(c.cga_tell_tickets(self.handle, first, &answers, &self.error))
+            return
+        answers.count = 1
+        for row in range(count):
+            answers.constraints = &constraints[row, 0]
+            if seconds is not None:
+                answers.seconds = &seconds[row]
+            self.tell_responses(first + row, answers, responses[row] if responses else None)
+
+    cdef int tell_responses(self, size_t number, c.cga_answers answers, given) except -1:
+        cdef double value = NAN
+        cdef cnp.ndarray numbers
+        if given is not None and given.has_numbers:
+            if self.problem.goal.shape is None:
+                self.reshape(given)
+            numbers = self.problem.goal.numbers_of(given)
+            value, answers.responses = 0, <double *>cnp.PyArray_DATA(numbers)
+        answers.values = &value
+        return self.check(c.cga_tell_tickets(self.handle, number, &answers, &self.error))
+
+    cdef int reshape(self, given) except -1:
+        """The first responses show how many there are."""
+        cdef c.cga_search *handle
+        cdef Problem problem = self.problem.shaped_by(given)
+        status = c.cga_reshape(self.handle, &problem.fields, self.spec.handle, &handle, &self.error)
+        if handle:
+            self.adopt(handle)
+            self.problem = problem
+        return self.check(status)
 
     def explain(self, evaluation, str cause):
         if room_for_failures(&self.record.failures):
@@ -118,9 +220,11 @@ cdef class Search:
 
     def advance(self, Function function not None, double seconds, bint one_generation=False):
         """Evaluates for about that long, or to the end of the run or of a generation."""
-        cdef c.cga_status status
+        cdef c.cga_status status = c.CGA_OK
         if function.work.width != self.width or function.work.variables != self.variables:
             raise ValueError("the function does not fit the search")
+        if self.problem.goal is not None or self.problem.screen is not None:
+            return self.advance_in_python(function, now() + seconds, one_generation)
         with nogil:
             status = self.evaluate_until(function, now() + seconds, one_generation)
         if function.error is not None:
@@ -128,45 +232,78 @@ cdef class Search:
             raise error
         self.check(status)
 
+    cdef advance_in_python(self, Function function, double deadline, bint one_generation):
+        cdef size_t generation = self.report.generations
+        while True:
+            first, points = self.ask(<size_t>-1 if function.vectorized else 1)
+            if not len(points):
+                return
+            values, constraints, causes, error = function.evaluate(points)
+            self.mark(first + len(values), len(points) - len(values), False)
+            for row, cause in causes:
+                self.explain(first + row, cause)
+            if len(values):
+                self.tell(first, values, constraints, function.times, function.responses)
+            if error is not None:
+                raise error
+            if now() >= deadline or (one_generation and self.report.generations != generation):
+                return
+
+    cdef size_t rows_to_ask(self, Function function) noexcept nogil:
+        cdef size_t count = <size_t>-1 if function.vectorized else self.stride
+        if function.tape.count:
+            return min(count, function.tape.capacity - function.tape.count[0])
+        return count
+
+    cdef c.cga_status evaluate_tickets(self, Function function, c.cga_batch *tickets,
+                                       double *room, bint *halt) noexcept nogil:
+        """`room` has space for the values, the seconds and the constraints."""
+        cdef c.cga_answers answers = c.cga_answers(0, room, room + 2 * tickets.count, NULL, NULL, 0)
+        cdef double *seconds = room + tickets.count
+        cdef bint is_kept = self.report.kept < self.problem.fields.keep
+        # Reading the clock would cost the quickest objectives as much as they do themselves.
+        cdef bint is_timed = is_kept and self.stride < LONGEST_STRIDE
+        cdef double began = now() if is_kept else 0, each
+        cdef size_t row
+        answers.count = function.evaluate_rows(tickets.points, tickets.count, room,
+                                               room + 2 * tickets.count,
+                                               seconds if is_timed else NULL)
+        for row in range(answers.count, tickets.count):
+            c.cga_mark_ticket(self.handle, tickets.first + row, False)
+        if function.has_news:
+            with gil:
+                halt[0] = self.take_news(function, tickets.first)
+        if not answers.count:
+            return c.CGA_OK
+        if is_kept:
+            answers.seconds, answers.ended = seconds, time_of_day()
+        if is_kept and not is_timed:
+            each = (now() - began) / answers.count
+            for row in range(answers.count):
+                seconds[row] = each
+        return c.cga_tell_tickets(self.handle, tickets.first, &answers, &self.error)
+
     cdef c.cga_status evaluate_until(self, Function function, double deadline,
                                      bint one_generation) noexcept nogil:
-        cdef c.cga_batch batch
+        cdef c.cga_batch tickets
         cdef c.cga_status status
-        cdef const unsigned char *told
-        cdef size_t row = 0, count, done, room = 0, first = 0
-        cdef size_t generation = self.report.generations
+        cdef size_t rows = 0, generation = self.report.generations
         cdef double before = now(), after
-        cdef double *values = NULL
+        cdef double *room = NULL
         cdef bint halt = False
         while not halt:
-            status = c.cga_ask(self.handle, &batch, &self.error)
-            if status or not batch.count:
+            status = c.cga_ask_tickets(self.handle, self.rows_to_ask(function), &tickets,
+                                       &self.error)
+            if status or not tickets.count:
                 break
-            if batch.first != first:
-                row, first = 0, batch.first
-            while batch.told[row]:
-                row += 1
-            count = batch.count - row
-            if not function.vectorized:
-                count = min(count, self.stride)
-            if function.tape.count:
-                count = min(count, function.tape.capacity - function.tape.count[0])
-            told = <const unsigned char *>memchr(batch.told + row, 1, count)
-            count = <size_t>(told - batch.told) - row if told else count
-            if count > room:
-                free(values)
-                room = max(count, <size_t>LONGEST_STRIDE)
-                values = <double *>calloc(room * (self.width + 1), sizeof(double))
-                self.record.out_of_memory |= not values
-            if not count or not values:
+            if tickets.count > rows:
+                free(room)
+                rows = max(tickets.count, <size_t>LONGEST_STRIDE)
+                room = <double *>calloc(rows * (self.width + 2), sizeof(double))
+            if not room:
+                self.record.out_of_memory = True
                 break
-            done = function.evaluate_rows(batch.points + row * self.variables, count, values,
-                                          values + room)
-            if function.has_news:
-                with gil:
-                    halt = self.take_news(function, batch.first + row)
-            if done:
-                status = c.cga_tell(self.handle, row, done, values, values + room, &self.error)
+            status = self.evaluate_tickets(function, &tickets, room, &halt)
             after = now()
             if after - before < 5e-4:
                 self.stride = min(2 * self.stride, <size_t>LONGEST_STRIDE)
@@ -175,7 +312,7 @@ cdef class Search:
             before = after
             halt |= status or after >= deadline or self.record.out_of_memory
             halt |= one_generation and self.report.generations != generation
-        free(values)
+        free(room)
         return status
 
     cdef bint take_news(self, Function function, size_t first) noexcept:
@@ -201,18 +338,62 @@ cdef class Search:
                 rows_from(&self.record.points, marks[1]),
                 rows_from(&self.record.failures, marks[2]))
 
-    def save(self):
-        state = PyBytes_FromStringAndSize(NULL, c.cga_checkpoint_size(self.handle))
-        c.cga_checkpoint_save(self.handle, <unsigned char *>PyBytes_AS_STRING(state))
+    def records(self, size_t first=0):
+        """The archive's finished evaluations in their order of arrival, from this one on."""
+        cdef size_t count = self.report.kept - min(first, self.report.kept)
+        cdef cnp.ndarray records = np.empty((count, self.report.record_width))
+        c.cga_evaluations(self.handle, first, count, <double *>cnp.PyArray_DATA(records))
+        return records
+
+    cdef const double *rows_of(self, const double[:, ::1] records) except? NULL:
+        if records is None or not len(records):
+            return NULL
+        if <size_t>records.shape[1] != self.report.record_width:
+            raise errors.RunFileError("the recorded evaluations do not fit the problem")
+        return &records[0, 0]
+
+    def replay(self, const double[:, ::1] records not None):
+        """Takes these evaluations as if it had asked for them. Returns how many did follow."""
+        taken = c.cga_replay(self.handle, self.rows_of(records), len(records))
+        self.check(c.CGA_OK)
+        return taken
+
+    def save(self, bint whole=True):
+        """A checkpoint. Unless it is whole, restoring it needs the records too."""
+        size = c.cga_checkpoint_size(self.handle) if whole else c.cga_state_size(self.handle)
+        state = PyBytes_FromStringAndSize(NULL, size)
+        if whole:
+            c.cga_checkpoint_save(self.handle, <unsigned char *>PyBytes_AS_STRING(state))
+        else:
+            c.cga_state_save(self.handle, <unsigned char *>PyBytes_AS_STRING(state))
         return state
 
-    def restore(self, bytes state not None, tables=None, causes=None):
+    def restore(self, bytes state not None, tables=None, causes=None, records=None):
         """Moves on to a checkpoint, with the rows that were recorded on the way to it."""
-        self.check(c.cga_checkpoint_restore(self.handle, state, len(state), &self.error))
+        self.check(c.cga_state_restore(self.handle, state, len(state), self.rows_of(records),
+                                       0 if records is None else len(records), &self.error))
         if tables is not None:
-            for evaluation, cause in causes.items():
-                self.explain(evaluation, cause)
-            extend(&self.record, &self.record.generations, tables[0])
-            extend(&self.record, &self.record.points, tables[1])
-            extend(&self.record, &self.record.failures,
-                   tables[2][:room_for_failures(&self.record.failures)])
+            self.add_history(tables, causes)
+
+    def carry_on(self, earlier, const double[:, ::1] records not None):
+        """Goes on from the best point and the counts of a Result, without a checkpoint."""
+        cdef const double[::1] x = earlier.x
+        cdef const double[::1] constraints = earlier.constraints
+        cdef const double[::1] responses = earlier._responses
+        cdef c.cga_report report
+        memset(&report, 0, sizeof(report))
+        report.x, report.value, report.violation = &x[0], earlier.fun, earlier.violation
+        if len(constraints) == len(self.constraints) and len(responses) == len(self.responses):
+            report.constraints, report.responses = &constraints[0], &responses[0]
+        report.evaluations, report.failures = earlier.nfev, earlier.failures
+        report.generations = len(earlier.history)
+        self.check(c.cga_carry_on(self.handle, &report, self.rows_of(records), len(records),
+                                  &self.error))
+
+    def add_history(self, tables, causes):
+        for evaluation, cause in causes.items():
+            self.explain(evaluation, cause)
+        extend(&self.record, &self.record.generations, tables[0])
+        extend(&self.record, &self.record.points, tables[1])
+        extend(&self.record, &self.record.failures,
+               tables[2][:room_for_failures(&self.record.failures)])

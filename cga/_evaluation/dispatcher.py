@@ -1,7 +1,7 @@
 """Sharing the evaluations of one or more runs among workers of any kind.
 
-Values reach the search by row, so neither the number of workers nor the order in which they finish
-can change a result.
+Values reach the search by ticket, so neither the number of workers nor the order in which they
+finish can change a result.
 """
 
 import math
@@ -14,6 +14,7 @@ _WAIT = 0.05  # seconds, before the run loop gets its turn
 _FIRST_LEASE, _LONGEST_LEASE = 0.1, 0.5  # seconds for which a worker carries a search on by itself
 _SLOWEST_LEASED = 3e-3  # seconds for an evaluation; slower ones come back one job at a time
 _QUICK_BATCH = 4e-4  # seconds; a batch that takes less is not worth sharing out
+_SLOW = 0.02  # seconds; an evaluation that takes as long is a job of its own
 _EVEN = 0.1  # the most by which the times of evaluations differ, to count as alike
 
 
@@ -55,13 +56,15 @@ class Dispatcher:
         )
 
     def _rows_for(self, run: Run) -> int:
-        backend, batch, unsent = self._backend, len(run.points), len(run.unsent)
-        if run.one_by_one:
+        backend, batch, unsent = self._backend, run.batch, run.search.waiting - run.out
+        if run.one_by_one or unsent <= 0:
             return 1
         if self._vectorized:
             return math.ceil(batch / backend.size)
+        if run.search.goal:
+            return 1  # as a crash would lose the responses of the job's earlier points
         least, most = (factor * backend.round_trip / self.pace for factor in (4, 150))
-        if most < 2:
+        if most < 2 or self.pace >= _SLOW:
             return 1  # so that each slow evaluation reaches the run file as soon as it ends
         if self._unevenness < _EVEN and batch > least * backend.size:
             # With nothing to balance, equal jobs save round trips.
@@ -70,26 +73,32 @@ class Dispatcher:
         # Jobs shrink towards the end of a batch, so that uneven times even out.
         return max(1, int(min(max(unsent / (2 * backend.size - 1), least), most)))
 
+    def _open_batch(self, run: Run) -> None:
+        """Called when none of the run's points is out."""
+        if run.search.waiting and run.batch:
+            return  # the last one is still open
+        run.search.ask(0)
+        run.batch, run.one_by_one = run.search.waiting, False
+        self._batch += (run.batch - self._batch) / 4
+
     def _next_job(self, run: Run, runs: int, may_lease: bool) -> Job | None:
-        left = run.deadline - time.monotonic()
-        if run.search.stop_reason or (left <= 0 and run.search.evaluations + run.jobs):
+        search, left = run.search, run.deadline - time.monotonic()
+        if run.is_held or run.is_probing:
+            return None
+        if run.probe is not None:
+            run.is_probing = True
+            return Job(run, 0, run.probe[None])
+        if search.stop_reason or (left <= 0 and search.evaluations + run.jobs):
             return None
         if not run.jobs and may_lease and self._should_lease(runs):
-            run.unsent.clear()
             return Job(run, seconds=min(self._lease, left))
-        if not run.jobs and not run.unsent:
-            run.points, rows, run.first_evaluation = run.search.ask()
-            run.unsent.extend(rows)
-            run.one_by_one = False
-            self._batch += (len(rows) - self._batch) / 4
-        if not run.unsent:
-            return None
-        wanted = min(self._rows_for(run), self._backend.most_rows)
-        first = run.unsent.popleft()
-        end = first + 1
-        while end - first < wanted and run.unsent and run.unsent[0] == end:
-            end = run.unsent.popleft() + 1
-        return Job(run, first, run.points[first:end])
+        if run.jobs and not run.out:
+            return None  # a worker has the search
+        if not run.jobs:
+            self._open_batch(run)
+        first, points = search.ask(min(self._rows_for(run), self._backend.most_rows))
+        run.out += len(points)
+        return Job(run, first, points, failures=search.failures) if len(points) else None
 
     def _hand_out(self, runs: list[Run], may_lease: bool) -> None:
         for run in runs:
@@ -109,36 +118,36 @@ class Dispatcher:
 
     def _take_rows(self, job: Job, answer: Answer, asked: int) -> None:
         run, done = job.run, len(answer.values)
+        run.out -= asked
+        if run.search.stop_reason:
+            return
         for index, cause in answer.causes:
-            run.search.explain(run.first_evaluation + job.row + index, cause)
-        run.unsent.extendleft(reversed(range(job.row + done, job.row + asked)))
+            run.search.explain(job.first + index, cause)
+        run.search.mark(job.first + done, asked - done, False)
         run.one_by_one |= not done
         self._note_pace(answer.seconds, done)
         if done:
-            run.search.tell(job.row, answer.values, answer.constraints)
+            run.search.tell(
+                job.first, answer.values, answer.constraints, answer.times, answer.responses
+            )
+        if run.cleared < job.failures and answer.has_success:
+            run.cleared = job.failures
 
     def _replay(self, run: Run, answer: Answer) -> None:
         """A worker died with its lease. The search repeats itself, so its values are enough."""
-        causes, told = dict(answer.causes), 0
-        while told < len(answer.values) and not run.search.stop_reason:
-            _, rows, first_evaluation = run.search.ask()
-            for row in rows[: len(answer.values) - told]:
-                if told in causes:
-                    run.search.explain(first_evaluation + row, causes[told])
-                run.search.tell(
-                    row, answer.values[told : told + 1], answer.constraints[told : told + 1]
-                )
-                told += 1
+        causes = dict(answer.causes)
+        for index in range(len(answer.values)):
+            ticket, points = run.search.ask(1)
+            if not len(points):
+                return
+            if index in causes:
+                run.search.explain(ticket, causes[index])
+            row = slice(index, index + 1)
+            times = None if answer.times is None else answer.times[row]
+            run.search.tell(ticket, answer.values[row], answer.constraints[row], times)
 
-    def _take(self, job: Job, answer: Answer) -> None:
-        run = job.run
-        run.jobs -= 1
-        self._out -= 1
-        if run.search.stop_reason:
-            return
-        if job.points is not None:
-            self._take_rows(job, answer, len(job.points))
-        elif answer.progress is None:
+    def _end_lease(self, run: Run, answer: Answer) -> None:
+        if answer.progress is None:
             self._replay(run, answer)
         else:
             before, start = run.search.evaluations, time.monotonic()
@@ -147,6 +156,21 @@ class Dispatcher:
             for_size = 50 * (time.monotonic() - start) * (len(answer.progress[0]) > 2**20)
             self._lease = max(min(2 * self._lease, _LONGEST_LEASE), for_size)
             self._note_pace(answer.seconds, run.search.evaluations - before)
+        run.clear_all_but_streak()
+
+    def _take(self, job: Job, answer: Answer) -> None:
+        run = job.run
+        run.jobs -= 1
+        self._out -= 1
+        if job.points is None:
+            if not run.search.stop_reason:
+                self._end_lease(run, answer)
+        elif job.first:
+            self._take_rows(job, answer, len(job.points))
+        else:
+            run.is_probing = False
+            if len(answer.values):
+                run.note_probe(answer)
 
     def advance(self, runs: list[Run], pause: bool) -> None:
         self._hand_out(runs, not pause)
@@ -158,5 +182,5 @@ class Dispatcher:
         for _, answer in answers:
             if answer.error is not None:
                 raise answer.error
-        if not pause and not any(run.search.stop_reason for run in runs):
+        if not pause and not any(run.search.stop_reason or run.failed_probes for run in runs):
             self._hand_out(runs, True)  # so that workers are busy while the run file is written

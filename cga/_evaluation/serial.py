@@ -4,7 +4,7 @@ import time
 from contextlib import nullcontext
 
 from cga import _processes
-from cga._evaluation.task import Run, Task
+from cga._evaluation.task import Answer, Run, Task
 
 _SLICE = 0.02  # seconds in C before Python sees to signals, progress and recording
 
@@ -18,16 +18,27 @@ class Serial:
     def wants_another_run(self, active: int) -> bool:
         return not active
 
+    def _evaluate(self, run: Run, pause: bool) -> None:
+        if run.probe is not None:
+            answer = Answer.of(self._function, run.probe[None])
+            if answer.error is not None:
+                raise answer.error
+            run.note_probe(answer)
+            return
+        start, before = time.monotonic(), run.search.evaluations
+        try:
+            run.search.advance(self._function, min(_SLICE, run.deadline - start), pause)
+        finally:
+            run.clear_all_but_streak()
+        self.pace = (time.monotonic() - start) / max(run.search.evaluations - before, 1)
+
     def advance(self, runs: list[Run], pause: bool) -> None:
         with _processes.output_to(self._log) if self._log else nullcontext():
             try:
                 if not self._is_set_up:
                     self._task.set_up()
                     self._is_set_up = True
-                search, start = runs[0].search, time.monotonic()
-                before = search.evaluations
-                search.advance(self._function, min(_SLICE, runs[0].deadline - start), pause)
-                self.pace = (time.monotonic() - start) / max(search.evaluations - before, 1)
+                self._evaluate(runs[0], pause)
             finally:
                 if self._log:
                     self._task.objective._flush()

@@ -85,9 +85,7 @@ class Station:
         if not hasattr(self._own, "function"):
             self._own.function = self._task.function()
         with self._turn:
-            start = time.perf_counter()
-            answer = Answer(*self._own.function.evaluate(points))
-            return answer._replace(seconds=time.perf_counter() - start)
+            return Answer.of(self._own.function, points)
 
     def evaluate(self, points: Array) -> Answer:
         with self._change:

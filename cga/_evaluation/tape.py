@@ -4,20 +4,24 @@ import mmap
 
 import numpy as np
 
-from cga._values import Array
+from cga._evaluation.task import Answer
 
 TAPE_BYTES = 2**23
+_VALUE, _SECONDS, _CONSTRAINTS = range(3)
 
 
 class Tape:
-    """The number of rows, then for each a value and its constraints. Function writes it."""
+    """The number of rows, then for each a value, its seconds and its constraints.
+
+    Function writes it.
+    """
 
     def __init__(self, memory: mmap.mmap, constraints: int) -> None:
-        self.memory = memory
+        self.memory, width = memory, _CONSTRAINTS + constraints
         self._count = np.frombuffer(self.memory, np.uint64, 1)
-        self.capacity = (TAPE_BYTES // 8 - 1) // (constraints + 1)
-        numbers = np.frombuffer(self.memory, float, self.capacity * (constraints + 1), 8)
-        self._rows = numbers.reshape(self.capacity, constraints + 1)
+        self.capacity = (TAPE_BYTES // 8 - 1) // width
+        numbers = np.frombuffer(self.memory, float, self.capacity * width, 8)
+        self._rows = numbers.reshape(self.capacity, width)
 
     def __len__(self) -> int:
         return min(int(self._count[0]), self.capacity)
@@ -25,10 +29,12 @@ class Tape:
     def rewind(self) -> None:
         self._count[0] = 0
 
-    def add_failure(self) -> None:
+    def add_failure(self, seconds: float) -> None:
         self._rows[len(self)] = np.nan
+        self._rows[len(self), _SECONDS] = seconds
         self._count[0] += 1
 
-    def read(self) -> tuple[Array, Array]:
+    def read(self) -> Answer:
         rows = self._rows[: len(self)]
-        return rows[:, 0].copy(), rows[:, 1:].copy()
+        values, constraints = rows[:, _VALUE].copy(), rows[:, _CONSTRAINTS:].copy()
+        return Answer(values, constraints, [], None, times=rows[:, _SECONDS].copy())

@@ -1,7 +1,6 @@
 """What is evaluated, and the runs that it is evaluated for."""
 
 import time
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -10,6 +9,7 @@ import numpy as np
 
 from cga import _core
 from cga._objectives.base import Objective
+from cga._responses import Flat
 from cga._values import Array
 
 TIMED_OUT = "ran past the timeout"
@@ -25,6 +25,7 @@ class Task:
     constraint_count: int = 0
     skip_errors: bool = False
     setup: Callable[[], object] | None = None
+    has_responses: bool = False
 
     @property
     def width(self) -> int:
@@ -38,7 +39,9 @@ class Task:
 
     def function(self) -> _core.Function:
         function = self.objective._function(self.variables, self.args, self.vectorized)
-        function.configure(self.constraints, self.constraint_count, self.skip_errors)
+        function.configure(
+            self.constraints, self.constraint_count, self.skip_errors, self.has_responses
+        )
         return function
 
 
@@ -51,19 +54,45 @@ class Run:
     started: float = field(default_factory=time.monotonic)  # earlier, if it has been resumed
     deadline: float = np.inf
     jobs: int = 0  # that workers are busy with
-    unsent: deque[int] = field(default_factory=deque)  # rows of the batch below
-    points: Array = field(default_factory=lambda: np.empty((0, 0)))
-    first_evaluation: int = 0
+    out: int = 0  # tickets in those jobs
+    batch: int = 0  # tickets in the batch that is being handed out
     one_by_one: bool = False  # a vectorised call has crashed, and the row to blame is not known
+    first_state: bytes = b""  # as it was resumed; empty for a new run
+
+    # See cga._search.outage.
+    cleared: int = 0  # failures that a later success has shown to be no outage
+    probe: Array | None = None  # a point to evaluate again, before anything else is handed out
+    is_probing: bool = False  # a worker has that point
+    failed_probes: int = 0
+    false_alarms: int = 0
+    is_held: bool = False  # nothing more is handed out, as the job is about to stop
+    has_outage: bool = False
+
+    @property
+    def suspects(self) -> int:
+        return max(self.search.failures - self.cleared, 0)
+
+    def clear_all_but_streak(self) -> None:
+        """For evaluations that were made one after another."""
+        self.cleared = max(self.cleared, self.search.failures - self.search.failure_streak)
+
+    def note_probe(self, answer: "Answer") -> None:
+        self.probe = None
+        if answer.has_success:
+            self.cleared, self.failed_probes = self.search.failures, 0
+            self.false_alarms += 1
+        else:
+            self.failed_probes += 1
 
 
 class Job(NamedTuple):
-    """Rows of a batch, or with no points a lease: the worker carries the whole search on."""
+    """Points with consecutive tickets, or with no points a lease of the whole search."""
 
     run: Run
-    row: int = 0
+    first: int = 0  # the first point's ticket; 0 for a probe, which has none
     points: Array | None = None
-    seconds: float = 0.0
+    seconds: float = 0.0  # of a lease
+    failures: int = 0  # of the run, when the job went out
 
 
 class Answer(NamedTuple):
@@ -71,8 +100,23 @@ class Answer(NamedTuple):
     constraints: Array
     causes: list[tuple[int, str]]
     error: BaseException | None
-    seconds: float = 0.0
+    seconds: float = 0.0  # of the whole job
     progress: tuple[Any, ...] | None = None  # from a lease: the arguments of Search.restore
+    times: Array | None = None  # the seconds of each point
+    responses: list[Flat | None] | None = None
+
+    @classmethod
+    def of(cls, function: _core.Function, points: Array) -> "Answer":
+        """Evaluates the points here."""
+        finished = function.evaluate(points)
+        times = function.times
+        return cls(*finished, float(times.sum()), None, times, function.responses)
+
+    @property
+    def has_success(self) -> bool:
+        if self.responses is not None:
+            return any(each is not None and each.has_numbers for each in self.responses)
+        return bool(np.isfinite(self.values).any())
 
 
 class Evaluator(Protocol):

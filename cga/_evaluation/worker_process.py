@@ -61,7 +61,8 @@ class Evaluator:
             if isinstance(request, tuple)
             else self._rows(function, request)
         )
-        return causes, pack(raised), time.perf_counter() - start, progress, function.stopped
+        seconds = time.perf_counter() - start
+        return causes, pack(raised), seconds, progress, function.responses, function.stopped
 
     def serve(self, channel: Channel, tape: mmap.mmap) -> None:
         arguments = channel.recv()

@@ -116,7 +116,7 @@ class Worker:
             self._post(request, _Stage.BUSY)
 
     def _answer_from_tape(self, error: BaseException | None = None) -> Answer:
-        return Answer(*self.tape.read(), [], error)
+        return self.tape.read()._replace(error=error)
 
     def _is_overdue(self) -> bool:
         timeout, task = self._crew.isolation.timeout, self._crew.task
@@ -139,8 +139,8 @@ class Worker:
         is_known = not self._crew.task.vectorized or self._rows == 1
         if not is_known or done >= (self._rows or self.tape.capacity):
             return self._answer_from_tape()
-        self.tape.add_failure()
-        return Answer(*self.tape.read(), [(done, cause)], None)
+        self.tape.add_failure(time.monotonic() - self._seen_at)
+        return self.tape.read()._replace(causes=[(done, cause)])
 
     def _after_timeout(self) -> Answer:
         self.child.end()
@@ -186,7 +186,7 @@ class Worker:
             return self._go_on_starting(message)
         if self._stage is _Stage.SETTING_UP:
             return self._go_on_starting(unpack(message))
-        causes, error, seconds, progress, stopped = message
+        causes, error, seconds, progress, responses, stopped = message
         self._stage, self._was_lost = _Stage.IDLE, False
         if stopped:
             self.child.end()  # code that has stopped half-way may have left its state in pieces
@@ -194,7 +194,10 @@ class Worker:
             self.child.end(TIME_TO_EXIT)
         if progress:
             self.tape.rewind()
-        return Answer(*self.tape.read(), causes, unpack(error), seconds, progress)
+        values, constraints, *_, times, _ = self.tape.read()
+        return Answer(
+            values, constraints, causes, unpack(error), seconds, progress, times, responses
+        )
 
     def dismiss(self) -> None:
         self.child.dismiss()

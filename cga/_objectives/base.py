@@ -53,6 +53,10 @@ class Objective:
         """Surrounds a job's evaluations. `at_once` says that there are several workers."""
         return nullcontext()
 
+    def _goal(self) -> tuple[Any, Any]:
+        """The goal and limits of an objective that brings its own; see cga._search.goals."""
+        return None, None
+
     def _prepare(self, x: Array) -> None:
         """Refuses a point of this size if it must. Called before any evaluation."""
 

@@ -162,6 +162,16 @@ def split_command(text: str) -> list[str]:
     return shlex.split(text)
 
 
+def has_record_locks(path: os.PathLike[str]) -> bool:
+    """Whether the file's file system has the locks that SQLite uses."""
+    with open(path, "rb") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)  # a byte that SQLite never locks
+        except OSError as error:
+            return isinstance(error, BlockingIOError | PermissionError)
+    return True
+
+
 def try_lock(file: IO[bytes]) -> None:
     """Raises BlockingIOError if another holds the lock, and OSError if there are no locks."""
     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -16,6 +16,7 @@ SharedMemory = _own.SharedMemory
 describe_exit = _own.describe_exit
 enter_child = _own.enter_child
 flush_c_output = _own.flush_c_output
+has_record_locks = _own.has_record_locks
 open_library = _own.open_library
 open_log = _own.open_log
 physical_memory = _own.physical_memory

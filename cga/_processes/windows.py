@@ -211,6 +211,10 @@ def split_command(text: str) -> list[str]:
     return list(words)
 
 
+def has_record_locks(path: os.PathLike[str]) -> bool:
+    return True
+
+
 def try_lock(file: IO[bytes]) -> None:
     """Raises BlockingIOError if another holds the lock, and OSError if there are no locks."""
     try:

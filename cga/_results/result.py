@@ -1,6 +1,7 @@
 """The outcome of one run."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,8 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from cga._responses import Shape, unflatten
+from cga._results.evaluations import POINT, Evaluations, Origin
 from cga._results.past import EVALUATIONS, FIRST_SHARE, MOVED, NO_VALUE, VALUE, Past
 from cga._values import Array
+from cga.errors import CgaWarning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +47,51 @@ class Result:
     log: str | None = None  # the file that holds what the objective printed
     _share_names: tuple[str, ...] = ()
     _past: Past | Callable[[], Past] = field(kw_only=True)
+    # At the best point: each constraint value, and then each limit.
+    constraints: Array = field(default_factory=lambda: np.empty(0))
+    known: int = 0  # known points that the search could use
+    rejected: int = 0  # points that broke a cheap constraint, and so were not evaluated
+    repeats: int = 0  # with noisy=True, the evaluations of which `fun` is the mean
+    standard_error: float = math.nan  # of that mean
+    _saw_noise: bool = False
+    _retry: int = 0  # the last failures, if they were an outage's
+    _shape: Shape | None = None
+    _responses: Array = field(default_factory=lambda: np.empty(0))
+    _origin: Origin = field(default_factory=Origin)
+    _kept: int = 0
+    _records: Array | Callable[[], Array] | None = None
+
+    @property
+    def responses(self) -> Any:
+        """At the best point, as the objective gave them; None for an objective of one number."""
+        return unflatten(self._shape.layout, self._responses.copy()) if self._shape else None
+
+    @property
+    def _record_width(self) -> int:
+        return POINT + len(self.names) + len(self.constraints) + len(self._responses)
+
+    def _read_records(self) -> Array:
+        if self._records is None:
+            return np.empty((0, self._record_width))
+        return self._records() if callable(self._records) else self._records
+
+    @property
+    def _archive_note(self) -> str:
+        """Says so if evaluations are missing from the archive."""
+        if self._kept >= self.nfev:
+            return ""
+        return (
+            f"{self._kept:,} of run {self.run}'s {self.nfev:,} evaluations were kept; "
+            "--archive N (archive=N) keeps up to N"
+        )
+
+    @cached_property
+    def evaluations(self) -> Evaluations:
+        """Every evaluation, failures included, up to the size of the archive."""
+        if self._archive_note:
+            warnings.warn(self._archive_note, CgaWarning, stacklevel=3)
+        causes = self._record().causes if self.failures else {}
+        return Evaluations(self._read_records(), self.names, self._shape, causes, self._origin)
 
     @property
     def feasible(self) -> bool:
@@ -96,6 +145,8 @@ class Result:
         """The fields as plain Python values, without the history."""
         names = "fun nfev nit success message seed failures feasible violation run method maximize"
         plain = {name: getattr(self, name) for name in names.split()}
+        if self.repeats:
+            plain |= {"repeats": self.repeats, "standard_error": self.standard_error}
         return {"x": self.x.tolist(), **plain, "variables": self.variables, "elapsed": self.elapsed}
 
     def plot(self, path: str | None = None) -> "Figure":
@@ -105,8 +156,10 @@ class Result:
         return plot_results([self], path)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_past": self._record()}
+        state = vars(self) | {"_past": self._record(), "_records": self._read_records()}
+        return {name: value for name, value in state.items() if name != "evaluations"}
 
     def __repr__(self) -> str:
         names = ("message", "success", "fun", "x", "nfev", "nit", "failures", "feasible", "seed")
+        names += ("repeats", "standard_error") if self.repeats else ()  # type: ignore[assignment]
         return "\n".join(f"{name:>8}: {getattr(self, name)}" for name in names)

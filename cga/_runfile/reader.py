@@ -6,27 +6,35 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from cga._responses import Shape
+from cga._results.evaluations import Origin
+from cga._results.known import Known
 from cga._results.past import FIRST_SHARE, MOVED, Past
 from cga._results.result import Result
 from cga._results.study import Study
-from cga._runfile import schema
+from cga._runfile import evaluations, schema
+from cga._runfile.connecting import connect
+from cga._values import Array
 from cga.errors import CgaError, RunFileError
 
 _READ_WHOLE_UP_TO = 16 * 2**20  # bytes; a larger file's histories are read when asked for
+_PATIENCE = 60  # seconds that a reader waits for a writer
 _SETTINGS = {"id": str, "names": list, "share_names": list, "method": dict, "maximize": bool}
 _SETTINGS |= {"seed": int, "runs": int, "objective": str, "fingerprint": str}
 
+_Read = TypeVar("_Read")
+
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(f"{path.absolute().as_uri()}?mode={mode}", uri=True, timeout=60)
+    connection = connect(path, mode, _PATIENCE)
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
         connection.execute("BEGIN")  # one view of a file that is still being written
@@ -58,6 +66,10 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
     except CgaError:
         raise
     except (sqlite3.Error, ValueError, TypeError, LookupError, RecursionError) as error:
+        if isinstance(error, sqlite3.OperationalError) and "locked" in str(error):
+            raise RunFileError(
+                f"{path} is locked by another program, such as a database browser; close that"
+            ) from None
         raise schema.damaged(path, error) from None
 
 
@@ -73,16 +85,13 @@ def _settings(connection: sqlite3.Connection) -> dict[str, Any]:
     return settings
 
 
-def _past(
-    connection: sqlite3.Connection, settings: dict[str, Any], result: tuple[int, int]
-) -> Past:
-    """`result` is the run's number and its generations, as a run in progress may have more now."""
-    run, rows = result
-    n = len(settings["names"])
+def _past(connection: sqlite3.Connection, result: Result) -> Past:
+    """Up to the result's last generation, as a run in progress may have more now."""
+    run, rows, n = result.run, result.nit + 1, len(result.names)
     query = "SELECT generations, points FROM history WHERE run = ? ORDER BY generation"
     chunks = connection.execute(query, (run,)).fetchall()
     generations = schema.from_blob(
-        b"".join(c[0] for c in chunks), FIRST_SHARE + len(settings["share_names"])
+        b"".join(c[0] for c in chunks), FIRST_SHARE + len(result._share_names)
     )
     points = schema.from_blob(b"".join(chunk[1] for chunk in chunks), n)
     if np.count_nonzero(generations[:, MOVED]) != len(points) or (
@@ -90,7 +99,7 @@ def _past(
     ):
         raise ValueError(f"the history of run {run} is incomplete")
     failed = connection.execute(
-        "SELECT evaluation, x, cause FROM failures WHERE run = ?", (run,)
+        "SELECT evaluation, x, cause FROM failures WHERE run = ? ORDER BY rowid", (run,)
     ).fetchall()
     failures = np.column_stack(
         [[f[0] for f in failed], schema.from_blob(b"".join(f[1] for f in failed), n)]
@@ -100,20 +109,55 @@ def _past(
     )
 
 
-def _past_later(path: Path, settings: dict[str, Any], result: tuple[int, int]) -> Past:
+def _records(connection: sqlite3.Connection, result: Result) -> Array:
+    return evaluations.load(connection, result.run, result._kept, result._record_width)
+
+
+def _later(
+    path: Path, identity: str, what: Callable[[sqlite3.Connection, Result], _Read], result: Result
+) -> _Read:
     """The file may have become a numbered backup since it was read."""
     backups = sorted(
         p for p in path.parent.iterdir() if p.stem == path.name and p.suffix[1:].isdigit()
     )
     for candidate in filter(Path.exists, [path, *backups]):
         with opened(candidate) as connection:
-            if _settings(connection)["id"] == settings["id"]:
-                return _past(connection, settings, result)
+            if _settings(connection)["id"] == identity:
+                return what(connection, result)
     raise RunFileError(f"{path} has been removed or replaced since it was read; read it again")
 
 
+def _details(connection: sqlite3.Connection) -> dict[int, dict[str, Any]]:
+    """The fields of each result that version 1 did not have."""
+    if schema.version_of(connection) < 2:
+        return {}
+    fields = {}
+    for run, text, constraints, responses in connection.execute("SELECT * FROM details"):
+        details = json.loads(text)
+        shape = details["shape"] and Shape.from_json(details["shape"])
+        error = details["standard_error"]
+        fields[run] = {
+            "constraints": schema.from_blob(constraints, 1).ravel(),
+            "_responses": schema.from_blob(responses, 1).reshape(shape.size if shape else 0),
+            "_shape": shape or None,
+            "_share_names": tuple(map(str, details["share_names"])),
+            "_saw_noise": bool(details["saw_noise"]),
+            "standard_error": math.nan if error is None else float(error),
+            **{name: int(details[name]) for name in ("known", "rejected", "repeats")},
+            **{f"_{name}": int(details[name]) for name in ("kept", "retry")},
+        }
+    return fields
+
+
+def origin_of(settings: dict[str, Any]) -> Origin:
+    if "origin" in settings:
+        objective, constraints, own = settings["origin"]
+        return Origin(str(objective), str(constraints), int(own))
+    return Origin(settings["fingerprint"])  # version 1, in which constraints are part of it
+
+
 def _study(connection: sqlite3.Connection, path: Path) -> Study:
-    settings, results = _settings(connection), []
+    settings, details, results = _settings(connection), _details(connection), []
     is_small, log = path.stat().st_size <= _READ_WHOLE_UP_TO, f"{path}.log"
     shared = {
         "seed": settings["seed"],
@@ -121,13 +165,15 @@ def _study(connection: sqlite3.Connection, path: Path) -> Study:
         "maximize": settings["maximize"],
         "names": tuple(settings["names"]),
         "log": log if os.path.exists(log) else None,
+        "constraints": np.full(min(int(settings["constraints"]), 100_000), math.nan),
         "_share_names": tuple(settings["share_names"]),
+        "_origin": origin_of(settings),
+        "_past": None,
     }
     columns = "run, finished, success, message, fun, violation, x, nfev, nit, failures, elapsed"
-    absolute = path.absolute()
+    later = partial(_later, path.absolute(), settings["id"])
     for row in connection.execute(f"SELECT {columns} FROM runs ORDER BY run").fetchall():
         run, finished, success, message, fun, violation, x, nfev, nit, failures, elapsed = row
-        extent = (run, nit + 1)
         result = Result(
             x=schema.from_blob(x, 1).reshape(len(settings["names"])),
             fun=math.nan if fun is None else float(fun),
@@ -140,11 +186,13 @@ def _study(connection: sqlite3.Connection, path: Path) -> Study:
             run=run,
             finished=bool(finished),
             elapsed=float(elapsed),
-            _past=_past(connection, settings, extent)
-            if is_small
-            else partial(_past_later, absolute, settings, extent),
-            **shared,
+            **shared | details.get(run, {}),
         )
+        result._past = _past(connection, result) if is_small else partial(later, _past, result)
+        if result._kept:
+            result._records = (
+                _records(connection, result) if is_small else partial(later, _records, result)
+            )
         results.append(result)
     return Study(results, settings, str(path))
 
@@ -164,3 +212,8 @@ def read_checkpoints(path: Path) -> dict[int, bytes]:
         ):
             parts.setdefault(run, []).append(state)
         return {run: b"".join(pieces) for run, pieces in parts.items()}
+
+
+def read_known(path: Path) -> Known | None:
+    with opened(path) as connection:
+        return evaluations.load_known(connection, _settings(connection))

@@ -11,8 +11,8 @@ from cga._values import Array
 from cga.errors import RunFileError
 
 APPLICATION_ID = 0x43474131  # "CGA1"
-VERSION = 1
-TABLES = {
+VERSION = 2
+_FIRST_TABLES = {
     "settings": "json TEXT NOT NULL",
     "runs": "run INTEGER PRIMARY KEY, finished INTEGER, success INTEGER, message TEXT, fun REAL, "
     "violation REAL, x BLOB, nfev INTEGER, nit INTEGER, failures INTEGER, elapsed REAL",
@@ -22,6 +22,10 @@ TABLES = {
         "run INTEGER, evaluation INTEGER, x BLOB, cause TEXT, PRIMARY KEY (run, evaluation)"
     ),
     "checkpoints": "run INTEGER, part INTEGER, state BLOB, PRIMARY KEY (run, part)",
+}
+_TABLES = _FIRST_TABLES | {
+    "details": "run INTEGER PRIMARY KEY, json TEXT, constraints BLOB, responses BLOB",
+    "evaluations": "run INTEGER, first INTEGER, records BLOB, PRIMARY KEY (run, first)",
 }
 _MAGIC = b"SQLite format 3\0"
 _HEADER_SIZE = 100
@@ -70,10 +74,23 @@ def check_header(path: Path) -> None:
         )
 
 
+def version_of(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def make_current(connection: sqlite3.Connection) -> None:
+    """Makes a new file a run file, or migrates one of version 1, which only lacks two tables."""
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {VERSION}")
+    for name, columns in _TABLES.items():
+        connection.execute(f"CREATE TABLE IF NOT EXISTS {name} ({columns})")
+
+
 def check_tables(path: Path, connection: sqlite3.Connection) -> None:
     """Views and triggers are a kind of code, so a run file may have none."""
     found = set(connection.execute("SELECT type, name FROM sqlite_master WHERE type != 'index'"))
-    if any(kind != "table" for kind, _ in found) or not {n for _, n in found} >= TABLES.keys():
+    needed = _FIRST_TABLES if version_of(connection) < 2 else _TABLES
+    if any(kind != "table" for kind, _ in found) or not {n for _, n in found} >= needed.keys():
         raise damaged(path, "its tables are not those of a run file")
     pages, size = (connection.execute(f"PRAGMA page_{p}").fetchone()[0] for p in ("count", "size"))
     file = connection.execute("PRAGMA database_list").fetchone()[2]

@@ -1,29 +1,26 @@
 """Writing a run file. Every write is one transaction, so the file opens whenever it is cut off."""
 
 import json
+import math
 import os
 import sqlite3
-from collections.abc import Iterable
+import time
+import warnings
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from cga import _processes
-from cga._results.past import Past
-from cga._results.result import Result
-from cga._runfile import schema
+from cga._results.known import Known
+from cga._runfile import evaluations, rows, schema
+from cga._runfile.connecting import connect
+from cga._runfile.rows import Update
 from cga._text import backup_name
-from cga.errors import InputError, RunError, RunFileError
+from cga.errors import CgaWarning, InputError, RunError, RunFileError
 
-_PART = 2**26  # bytes; SQLite limits the size of one value
-_PATIENCE = 60_000  # milliseconds that the last write waits for a reader
-
-
-class Update(NamedTuple):
-    result: Result  # its own history is not read
-    first_generation: int
-    news: Past
-    checkpoint: bytes | None
+_WAIT = 0.02  # seconds that a write waits for a reader, before it goes round it
+_COPIED_BYTES_A_SECOND = 5e7  # a reader of a larger file is given longer, as a copy costs more
 
 
 class Lock(_processes.Lock):
@@ -42,26 +39,32 @@ class Lock(_processes.Lock):
             ) from None
 
 
-def _fill_new(path: Path, settings: dict[str, Any]) -> None:
-    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+def _cannot_write(path: Path, error: Exception) -> str:
+    """Names a full disk only where that can be the cause."""
+    cause = error.strerror if isinstance(error, OSError) else str(error)
+    may_be_full = any(word in str(cause).lower() for word in ("full", "space", "quota", "i/o"))
+    return f"cannot write {path}: {cause}" + ". If the disk is full, free some space" * may_be_full
+
+
+def _fill_new(path: Path, settings: dict[str, Any], known: Known | None) -> None:
+    with closing(connect(path, "rwc", _WAIT)) as connection:
         connection.execute("PRAGMA journal_mode = OFF")
         connection.execute("BEGIN")
-        connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-        connection.execute(f"PRAGMA user_version = {schema.VERSION}")
-        for name, columns in schema.TABLES.items():
-            connection.execute(f"CREATE TABLE {name} ({columns})")
+        schema.make_current(connection)
         connection.execute("INSERT INTO settings VALUES (?)", (json.dumps(settings),))
+        if known is not None:
+            evaluations.store_known(connection, known)
         connection.execute("COMMIT")
 
 
-def create(path: Path, settings: dict[str, Any]) -> Path | None:
+def create(path: Path, settings: dict[str, Any], known: Known | None) -> Path | None:
     """Starts a run file. Returns the name under which an earlier file has been kept."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is a folder or a device; name an ordinary file for the runs")
     partial, backup = path.with_name(f".{path.name}.new"), None
     try:
         partial.unlink(missing_ok=True)
-        _fill_new(partial, settings)
+        _fill_new(partial, settings, known)
         if path.exists():
             backup = backup_name(path)
             for suffix in ("-journal", ".log"):
@@ -73,76 +76,120 @@ def create(path: Path, settings: dict[str, Any]) -> Path | None:
     except (OSError, sqlite3.Error) as error:
         with suppress(OSError):
             partial.unlink()
-        raise RunError(
-            f"cannot write {path}: {error}; if the disk is full, free some space"
-        ) from None
+        raise RunError(_cannot_write(path, error)) from None
     return backup
 
 
+def _is_locked(error: Exception) -> bool:
+    return isinstance(error, sqlite3.OperationalError) and "locked" in str(error)
+
+
 class Writer:
+    """If the file is removed, or another program holds it, a copy takes its place."""
+
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._connection = sqlite3.connect(path.absolute(), isolation_level=None)
+        self._given, self._locked_since = path, math.inf
+        self._is_current = self._has_warned = False
+        try:
+            self._open(path)
+        except (OSError, sqlite3.Error) as error:
+            raise RunError(_cannot_write(path, error)) from None
+
+    def _open(self, path: Path) -> None:
+        self._path = Path(os.path.realpath(path))
+        self._connection = connect(self._path, "rw", _WAIT)
+        self._identity = self._path.stat()
 
     def close(self) -> None:
         self._connection.close()
 
-    def _store(self, update: Update) -> None:
-        execute, result, news = self._connection.execute, update.result, update.news
-        summary = (
-            result.run,
-            result.finished,
-            result.success,
-            result.message,
-            result.fun,
-            result.violation,
-        )
-        counts = (result.nfev, result.nit, result.failures, result.elapsed)
-        execute(
-            "REPLACE INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?)",
-            (*summary, schema.to_blob(result.x), *counts),
-        )
-        if len(news.generations):
-            blobs = (schema.to_blob(news.generations), schema.to_blob(news.points))
-            execute(
-                "REPLACE INTO history VALUES (?,?,?,?)",
-                (result.run, update.first_generation, *blobs),
-            )
-        for row in news.failures:
-            failure = (
-                result.run,
-                int(row[0]),
-                schema.to_blob(row[1:]),
-                news.causes.get(int(row[0])),
-            )
-            execute("REPLACE INTO failures VALUES (?,?,?,?)", failure)
-        execute("DELETE FROM checkpoints WHERE run = ?", (result.run,))
-        state = memoryview(update.checkpoint or b"")
-        for part, start in enumerate(range(0, len(state), _PART)):
-            execute(
-                "INSERT INTO checkpoints VALUES (?,?,?)",
-                (result.run, part, state[start : start + _PART]),
-            )
+    def _is_at(self, path: Path) -> bool:
+        try:
+            return os.path.samestat(path.stat(), self._identity)
+        except OSError:
+            return False
+
+    def _warn(self, message: str) -> None:
+        if not self._has_warned:
+            warnings.warn(f"{self._given} {message}", CgaWarning, stacklevel=2)
+        self._has_warned = True
+
+    def _copy_to(self, path: Path) -> None:
+        """Our connection can still read a file that has lost its name."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_name(f".{path.name}.new")
+        partial.unlink(missing_ok=True)
+        self._connection.execute("BEGIN")
+        try:
+            schema.version_of(self._connection)  # fails, where a backup would wait for ever
+            with closing(connect(partial, "rwc", _WAIT)) as copy:
+                self._connection.backup(copy)
+        finally:
+            self._connection.rollback()
+        self.close()
+        try:
+            partial.replace(path)
+        except PermissionError:  # Windows lets nothing replace a file that is open
+            path = partial.replace(backup_name(path))
+            self._has_warned = False
+            self._warn(f"is held by another program; the job goes on in {path}")
+        self._open(path)
+
+    def _follow_file(self) -> None:
+        if self._is_at(self._path):
+            return
+        if self._is_at(self._given):  # the current folder has been renamed
+            self.close()
+            self._open(self._given)
+            return
+        is_beside_us = not self._given.is_absolute() and os.stat(".").st_nlink > 0
+        path = self._given if is_beside_us and not self._path.parent.exists() else self._path
+        path = backup_name(path) if path.exists() else path
+        self._copy_to(path)
+        self._warn(f"was removed or moved while the job ran; it has been written again as {path}")
+
+    def _store(self, updates: Sequence[Update], settings: dict[str, Any] | None) -> None:
+        with self._connection:
+            self._connection.execute("BEGIN EXCLUSIVE")
+            if not self._is_current:
+                schema.make_current(self._connection)
+            if settings:
+                self._connection.execute("UPDATE settings SET json = ?", (json.dumps(settings),))
+            for update in updates:
+                rows.store(self._connection, update)
+        self._is_current, self._locked_since = True, math.inf
+
+    def _store_past_readers(
+        self, updates: Sequence[Update], must: bool, settings: dict[str, Any] | None
+    ) -> bool:
+        try:
+            self._store(updates, settings)
+        except sqlite3.Error as error:
+            if not _is_locked(error):
+                raise
+            self._locked_since = min(self._locked_since, time.monotonic() - _WAIT)
+            waited = time.monotonic() - self._locked_since
+            if not must and waited * _COPIED_BYTES_A_SECOND < self._path.stat().st_size / 10:
+                return False
+            self._copy_to(self._path)  # the reader keeps the file that it has open
+            self._store(updates, settings)
+        return True
 
     def write(
-        self, updates: Iterable[Update], must: bool, settings: dict[str, Any] | None = None
+        self, updates: Sequence[Update], must: bool, settings: dict[str, Any] | None = None
     ) -> bool:
-        """Returns False if a reader was in the way and the write could wait."""
+        """Returns False if another program was in the way and the write could wait."""
         try:
-            self._connection.execute(f"PRAGMA busy_timeout = {_PATIENCE if must else 200}")
-            with self._connection:
-                self._connection.execute("BEGIN EXCLUSIVE")
-                if settings:
-                    self._connection.execute(
-                        "UPDATE settings SET json = ?", (json.dumps(settings),)
-                    )
-                for update in updates:
-                    self._store(update)
-        except sqlite3.Error as error:
-            if "locked" in str(error) and not must:
-                return False
+            self._follow_file()
+            self._connection.execute(f"PRAGMA busy_timeout = {1000 * (1 if must else _WAIT):.0f}")
+            return self._store_past_readers(updates, must, settings)
+        except (OSError, sqlite3.Error) as error:
+            cause = _cannot_write(self._given, error)
+            if _is_locked(error):
+                cause = f"another program, such as a database browser, is writing to {self._given}"
+                if not must:
+                    self._warn("is locked by another program; it is written once that lets go")
+                    return False
             raise RunError(
-                f"cannot write {self._path}: {error}. If the disk is full, free some space; then "
-                f"`cga resume {self._path}` goes on from the last checkpoint"
+                f"{cause}. `cga resume {self._given}` goes on from what was last written"
             ) from None
-        return True

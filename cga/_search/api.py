@@ -55,7 +55,7 @@ def run_study(
         options.method = objective._complete(options.method)
     variables = options.variables(bounds)
     task = options.task(objective, variables)
-    plan = options.plan(variables, maximize, runs, task.width)
+    plan = options.plan(variables, task, maximize, runs)
     loop = Loop(plan, options.callback)
     first = loop.prepare(0).search  # so that bad input is refused before any file is touched
     settings = plan.as_settings() | execution_settings(task, options)
@@ -63,13 +63,14 @@ def run_study(
     del first
     if not options.output:
         return conduct(loop, plan, task, options, settings)
-    from cga._runfile import writer
+    from cga._runfile import evaluations, writer
     from cga._search.recorder import Recorder
 
     path = Path(options.output)
     lock = writer.Lock(path)
     try:
-        backup = writer.create(path, settings)
+        settings["known"] = evaluations.describe_known(plan.known)
+        backup = writer.create(path, settings, plan.known)
         if announce:
             announce(backup)
         loop.recorder = Recorder(path, plan, None)

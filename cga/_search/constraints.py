@@ -8,7 +8,7 @@ import numpy as np
 
 from cga._search.variables import Variables
 from cga._values import Array, as_array, describe
-from cga.errors import InputError, ReturnValueError
+from cga.errors import EvaluationError, InputError, ReturnValueError
 
 EQUALITY_TOLERANCE = 1e-4  # as in the CEC 2006 benchmark
 _TRIALS = 20
@@ -75,9 +75,13 @@ def _convert(given: Any) -> _Constraint:
 
 
 class Constraints:
-    def __init__(self, given: Any) -> None:
+    def __init__(self, given: Any, keep_feasible: bool = False) -> None:
         listed = [] if given is None else given if isinstance(given, list | tuple) else [given]
         self._parts = [_convert(part) for part in listed]
+        self._is_cheap = [
+            keep_feasible or bool(np.any(getattr(part, "keep_feasible", False))) for part in listed
+        ]
+        self._sizes: list[int] = []
 
     def __bool__(self) -> bool:
         return bool(self._parts)
@@ -107,4 +111,43 @@ class Constraints:
 
     def count(self, variables: Variables, vectorized: bool) -> int:
         """Calls each constraint once, to learn how many values it gives."""
-        return sum(self._size(part, variables, vectorized) for part in self._parts)
+        self._sizes = [self._size(part, variables, vectorized) for part in self._parts]
+        return sum(self._sizes)
+
+    def screen(self, own: int, skip_errors: bool) -> "Screen | None":
+        """Those to be checked before the objective, which has `own` constraints in front."""
+        starts = own + np.cumsum([0, *self._sizes])
+        cheap = [
+            (slice(starts[i], starts[i + 1]), part)
+            for i, part in enumerate(self._parts)
+            if self._is_cheap[i]
+        ]
+        return Screen(cheap, int(starts[-1]), skip_errors) if cheap else None
+
+
+class Screen:
+    """The constraints that the core checks first, in this process. It writes 0 for the others."""
+
+    def __init__(self, parts: list[tuple[slice, _Constraint]], width: int, skip: bool) -> None:
+        self._parts, self._skips_errors = parts, skip
+        self.is_cheap = np.zeros(width, bool)
+        for columns, _ in parts:
+            self.is_cheap[columns] = True
+
+    def __call__(self, x: Array) -> Array:
+        row = np.zeros(len(self.is_cheap))
+        for columns, part in self._parts:
+            try:
+                values = part(x)
+            except Exception as error:
+                is_skipped = self._skips_errors and not isinstance(error, ReturnValueError)
+                if not is_skipped and not isinstance(error, EvaluationError):
+                    raise
+                values = row[columns] * np.nan
+            if len(values) != len(row[columns]):
+                raise ReturnValueError(
+                    f"a constraint gave {len(row[columns])} values for one point and "
+                    f"{len(values)} for another; it must always give the same number"
+                )
+            row[columns] = values
+        return row

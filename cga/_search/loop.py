@@ -5,15 +5,20 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from cga import _core
 from cga._evaluation.task import TIMED_OUT, Evaluator, Run
 from cga._results.result import Result
-from cga._search.plan import Plan, Stop, gave_up
+from cga._search import outage
+from cga._search.plan import DEFAULT_ARCHIVE, Plan, Stop, gave_up
 
 if TYPE_CHECKING:
     from cga._search.progress import Progress
     from cga._search.recorder import Recorder
 
 _TIMEOUTS_BEFORE_GIVING_UP = 25  # fewer than for other failures, as each costs a whole timeout
+# What the finished runs of a study may keep of evaluations and checkpoints, for each evaluation
+# that the archive of one run can hold: 100 MB by default.
+_STUDY_BYTES = 1000
 
 
 class Loop:
@@ -24,11 +29,13 @@ class Loop:
         self._active: list[Run] = []
         self._next = self._done_evaluations = self._reported = 0
         self._best: Result | None = None
+        self._room = _STUDY_BYTES * max(plan.archive or 0, DEFAULT_ARCHIVE)
         self.recorder: Recorder | None = None
         self.progress: Progress | None = None
 
-    def prepare(self, index: int, elapsed: float = 0.0) -> Run:
-        run = Run(index, self._plan.new_search(index))
+    def prepare(self, index: int, search: _core.Search | None = None, elapsed: float = 0.0) -> Run:
+        run = Run(index, search or self._plan.new_search(index))
+        run.cleared = run.search.failures
         self._prepared[index] = run, elapsed
         return run
 
@@ -37,14 +44,13 @@ class Loop:
         self._done_evaluations += result.nfev
         self._best = min(self._best or result, result, key=Result._rank)
 
-    def _result(self, run: Run, live: bool = False) -> Result:
-        return self._plan.result_of(run.index, run.search, time.monotonic() - run.started, live)
-
     def results(self) -> list[Result]:
         """Of every run that has begun."""
         waiting = [run for run, _ in self._prepared.values()]
         begun = {
-            run.index: self._result(run) for run in self._active + waiting if run.search.evaluations
+            run.index: self._plan.result_of_run(run)
+            for run in self._active + waiting
+            if run.search.evaluations
         }
         return [result for _, result in sorted((begun | self._done).items())]
 
@@ -62,12 +68,14 @@ class Loop:
         run.started = time.monotonic() - elapsed
         run.deadline = run.started + (self._plan.max_time or math.inf)
         self._active.append(run)
+        if self.recorder:
+            self.recorder.note_start(run)
         self._next, self._reported = self._next + 1, run.search.generations
 
     def _call_back(self, run: Run, callback: Callable[[Result], Any]) -> None:
         self._reported = run.search.generations
         try:
-            should_stop = callback(self._result(run, live=True))
+            should_stop = callback(self._plan.result_of_run(run, live=True))
         except StopIteration:
             should_stop = True
         if should_stop:
@@ -78,18 +86,34 @@ class Loop:
         if self._callback and search.generations > self._reported:
             self._call_back(run, self._callback)
         if not run.jobs and time.monotonic() >= run.deadline:
-            search.stop(Stop.TIME)
+            search.wind_up(Stop.TIME)
+            run.deadline = math.inf  # for the repeats with which a noisy search ends
         if _TIMEOUTS_BEFORE_GIVING_UP <= search.failures == search.evaluations and (
             sum(cause.startswith(TIMED_OUT) for cause in search.causes.values())
             >= _TIMEOUTS_BEFORE_GIVING_UP
         ):
             search.stop(Stop.ALL_FAILED)
-        if search.stop_reason:
-            result = self._result(run)
-            if self.recorder:
-                self.recorder.note_finished(result)
-            self.add_finished(result)
-            self._active.remove(run)
+        if not run.is_held and outage.watch(run):
+            run.has_outage = True
+            for each in self._active:
+                each.is_held = True
+        if search.stop_reason and run.probe is None and not run.has_outage:
+            self._finish(run)
+
+    def _finish(self, run: Run) -> None:
+        result = self._plan.result_of_run(run)
+        state = run.search.save(whole=False) if self.recorder else None
+        if self._done and self._room <= 0:
+            result._kept, result._records, state = 0, None, None
+        self._room -= 8 * result._kept * result._record_width + len(state or b"")
+        if self.recorder:
+            self.recorder.note_finished(run, result, state)
+        self.add_finished(result)
+        self._active.remove(run)
+
+    @property
+    def _has_outage(self) -> bool:
+        return any(run.has_outage for run in self._active)
 
     def _evaluations(self) -> int:
         return self._done_evaluations + sum(run.search.evaluations for run in self._active)
@@ -100,7 +124,7 @@ class Loop:
             by_time = (now - run.started) / (run.deadline - run.started)
             is_open_ended = self._plan.max_time and not self._plan.max_evals
             share += min(by_time if is_open_ended else max(by_time, run.search.progress), 1)
-        results = [self._result(run, live=True) for run in self._active]
+        results = [self._plan.result_of_run(run, live=True) for run in self._active]
         best = min(filter(None, [self._best, *results]), key=Result._rank)
         progress.show(len(self._done) + share, self._evaluations(), best.fun)
 
@@ -108,15 +132,29 @@ class Loop:
         if self.recorder:
             self.recorder.write(self._active, self._evaluations(), must)
 
+    def record_prepared(self) -> None:
+        """Writes the resumed runs together with the settings, which their checkpoints must fit."""
+        for run, elapsed in self._prepared.values():
+            run.started = time.monotonic() - elapsed
+        if self.recorder and self._prepared:
+            self.recorder.write([run for run, _ in self._prepared.values()], 0, must=True)
+
     @property
     def has_work(self) -> bool:
+        if self._has_outage:  # what is out may still bring values
+            return any(run.jobs for run in self._active)
         return bool(self._active) or self._has_more_runs()
 
     def run(self, evaluator: Evaluator) -> None:
         pause = self._callback is not None  # which then sees one run at a time, in order
         while self.has_work:
-            while self._has_more_runs() and (
-                not self._active or (not pause and evaluator.wants_another_run(len(self._active)))
+            while (
+                not self._has_outage
+                and self._has_more_runs()
+                and (
+                    not self._active
+                    or (not pause and evaluator.wants_another_run(len(self._active)))
+                )
             ):
                 self._start_run()
             evaluator.advance(self._active, pause)

@@ -2,16 +2,24 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
-from cga import methods
+import numpy as np
+
+from cga import _core, methods
 from cga._components import component
 from cga._evaluation.choosing import check_workers
 from cga._evaluation.task import Task
 from cga._objectives.base import Objective
+from cga._objectives.fingerprint import fingerprint_of
 from cga._processes.child import check_start_method
+from cga._responses import Flat
+from cga._results.evaluations import Origin
+from cga._results.known import Known
 from cga._search.constraints import Constraints
+from cga._search.goals import Goal, make_goal
 from cga._search.plan import Plan
 from cga._search.variables import Variables, make_variables
 from cga._values import describe, positive_number, real_number, truth, unknown_name, whole_number
@@ -50,6 +58,17 @@ class Options:
     start_method: "fork" workers as copies of this process, or "spawn" each as a new Python. The
         default is "fork" on Linux, and "spawn" on macOS and Windows.
     log: the file for what the objective prints.
+    goal: for an objective that returns responses: "squares", "worst", or a cheap function of the
+        responses, or of the responses and x. If that gives several numbers, the worst counts.
+    limits: one or more such functions, feasible at or below 0.
+    keep_feasible: the constraints need no simulation. They are checked first, and a point that
+        breaks one is not evaluated and costs no budget.
+    known: evaluations that were made earlier: a result's evaluations, a run file, a CSV file, a
+        list of those, or (points, values). They cost no budget, and the search learns from them.
+    force: use a known run file even if the objective has changed.
+    archive: the most evaluations that each run keeps (100,000), or False for none.
+    repeats: whether a kept point may be evaluated again. By default only the papers' methods do.
+    noisy: one point gives different values. The run ends with repeats, and reports their mean.
     """
 
     method: Any = None
@@ -76,6 +95,14 @@ class Options:
     scratch: Any = False
     start_method: str | None = None
     log: str | os.PathLike[str] | None = None
+    goal: Any = None
+    limits: Any = None
+    keep_feasible: bool = False
+    known: Any = None
+    force: bool = False
+    archive: int | bool | None = None
+    repeats: bool | None = None
+    noisy: bool = False
 
     @classmethod
     def of(cls, keywords: dict[str, Any], allowed: tuple[str, ...] = ()) -> "Options":
@@ -86,7 +113,10 @@ class Options:
 
     def __post_init__(self) -> None:
         checks: dict[str, Callable[[str, Any], Any]] = {
-            **dict.fromkeys(("max_evals", "stall"), whole_number),
+            "max_evals": partial(whole_number, low=1 if self.known is None else 0),
+            "stall": whole_number,
+            "archive": _archive_size,
+            **dict.fromkeys(("keep_feasible", "force", "repeats", "noisy"), truth),
             **dict.fromkeys(("max_time", "timeout"), positive_number),
             **dict.fromkeys(("vectorized", "progress", "isolate"), truth),
             **dict.fromkeys(("callback", "setup"), _function),
@@ -107,10 +137,9 @@ class Options:
         return make_variables(bounds, self.names, self.integrality, self.step, self.x0)
 
     def task(self, objective: Objective, variables: Variables) -> Task:
-        is_whole = (variables.step > 0) & (variables.step % 1 == 0) & (variables.lower % 1 == 0)
-        objective._meet_variables(variables.names, is_whole.tolist())
+        objective._meet_variables(variables.names, variables.is_whole)
         objective._prepare(variables.typical)
-        constraints = Constraints(self.constraints)
+        constraints = Constraints(self.constraints, self.keep_feasible)
         task = Task(
             objective,
             len(variables.names),
@@ -120,12 +149,45 @@ class Options:
             constraints.count(variables, self.vectorized),
             self.on_error == "skip",
             self.setup,
+            self.goal_for(objective) is not None,
         )
         task.function()  # refuses what does not fit, before any file is touched
         return task
 
-    def plan(self, variables: Variables, maximize: bool, runs: int, constraints: int) -> Plan:
-        return Plan(
+    def goal_for(self, objective: Objective) -> Goal | None:
+        if self.goal is None and self.limits is None:
+            return make_goal(*objective._goal())
+        return make_goal(self.goal, self.limits)
+
+    def _origin(self, task: Task) -> Origin:
+        """The objective's fingerprint is taken only for files, as it may take a while."""
+        objective = ""
+        if self.output or self.known is not None:
+            objective = task.objective._fingerprint()
+            objective += fingerprint_of(task.args) if task.args else ""
+        constraints = task.constraints
+        definition = constraints.definition if isinstance(constraints, Constraints) else ()
+        constraints_print = fingerprint_of(definition) if definition else "none"
+        return Origin(objective, constraints_print, task.objective.constraints)
+
+    def complete(self, plan: Plan, task: Task, known: Known | None = None) -> Plan:
+        """Adds what the settings of a run file cannot hold."""
+        goal, origin, screen = self.goal_for(task.objective), self._origin(task), None
+        if goal and plan.archive == 0:
+            raise InputError("responses are kept in the archive, so a goal needs it; leave it on")
+        if isinstance(task.constraints, Constraints):
+            screen = task.constraints.screen(task.objective.constraints, task.skip_errors)
+        if self.known is not None:
+            from cga._search.known import read_known
+
+            known = read_known(self.known, plan.variables, task, goal, origin, self.force)
+        if goal and known and known.layout:
+            row = int(np.argmax(known.values == 0))
+            goal = goal.shaped_by(Flat(known.layout, known.responses[row]), known.points[row])
+        return replace(plan, goal=goal, screen=screen, known=known, origin=origin)
+
+    def plan(self, variables: Variables, task: Task, maximize: bool, runs: int) -> Plan:
+        plan = Plan(
             variables,
             component("method", self.method or methods.DEFAULT),
             truth("maximize", maximize),
@@ -135,8 +197,18 @@ class Options:
             self.max_time,
             self.target,
             self.stall,
-            constraints,
+            task.width,
+            self.archive,
+            self.repeats,
+            self.noisy,
         )
+        return self.complete(plan, task)
+
+
+def _archive_size(name: str, value: Any) -> int | None:
+    if isinstance(value, bool):
+        return None if value else 0
+    return whole_number(name, value, 0, _core.MAX_KEPT)
 
 
 def _seed(seed: Any) -> int:

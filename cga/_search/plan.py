@@ -2,21 +2,30 @@
 
 import math
 import os
+import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cga import _core
 from cga._components import Component, component
+from cga._evaluation.task import Run
 from cga._processes.system import physical_memory
+from cga._responses import Shape
+from cga._results.evaluations import POINT, Origin
+from cga._results.known import Known
 from cga._results.past import NO_VALUE, Past
 from cga._results.result import Result
-from cga._search.variables import Variables, make_variables
+from cga._search.constraints import Screen
+from cga._search.goals import Goal
+from cga._search.variables import Variables, variables_from_settings
+from cga._values import Array
+
+DEFAULT_ARCHIVE = 100_000  # evaluations of each run
+_DEFAULT_ARCHIVE_NUMBERS = 2**25  # 256 MB, which wide responses reach first
 
 
 class Stop(IntEnum):
@@ -37,10 +46,15 @@ _MESSAGES = {
     Stop.CALLER: "stopped by the callback",
 }
 _RULES = ("maximize", "seed", "runs", "max_evals", "max_time", "target", "stall", "constraints")
+_LATER_RULES = ("archive", "repeats", "noisy", "extended", "parallel")  # not in version 1
 
 
 def gave_up(result: Result) -> bool:
     return result.message.startswith(_MESSAGES[Stop.ALL_FAILED])
+
+
+def has_reached_target(result: Result) -> bool:
+    return result.message == _MESSAGES[Stop.TARGET]
 
 
 @cache
@@ -64,7 +78,17 @@ class Plan:
     max_time: float | None
     target: float | None
     stall: int | None
-    constraints: int
+    constraints: int  # that an evaluation gives
+    archive: int | None = None  # None for the default size
+    repeats: bool | None = None  # None as the method has it
+    noisy: bool = False
+    extended: bool = False  # it has been given more budget, so the method's generations end nothing
+    parallel: int | None = None
+    # These come from the objective and the keywords, as the settings cannot hold them.
+    goal: Goal | None = None
+    screen: Screen | None = None
+    known: Known | None = None
+    origin: Origin = Origin()  # noqa: RUF009
 
     @cached_property
     def spec(self) -> _core.Spec:
@@ -73,44 +97,49 @@ class Plan:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "spec"}
 
-    def new_search(self, index: int) -> _core.Search:
-        variables = self.variables
-        return _core.Search(
-            self.spec,
-            variables.lower,
-            variables.upper,
-            variables.step,
-            variables.starts,
-            constraints=self.constraints,
-            maximize=self.maximize,
-            seed=self.seed,
-            stream=index,
-            max_evals=self.max_evals or 0,
-            open_ended=self.max_time is not None,
-            stall=self.stall or 0,
-            target=self.target,
-            memory_limit=memory_limit(),
-            portable=bool(os.environ.get("CGA_PORTABLE")),
-        )
+    @property
+    def memory_limit(self) -> int:
+        return memory_limit()
+
+    @property
+    def portable(self) -> bool:
+        return bool(os.environ.get("CGA_PORTABLE"))
+
+    @property
+    def calls_python(self) -> bool:
+        """Whether the search itself runs the user's code, and so must stay in this process."""
+        return self.spec.calls_python or self.goal is not None or self.screen is not None
+
+    def most_kept(self, goal: Goal | None) -> int:
+        if self.archive is not None:
+            return self.archive
+        width = POINT + len(self.variables.names) + self.constraints
+        width += goal.shape.size + goal.shape.limits if goal and goal.shape else 0
+        return min(DEFAULT_ARCHIVE, _DEFAULT_ARCHIVE_NUMBERS // width)
+
+    def new_search(self, index: int, shape: Shape | None = None) -> _core.Search:
+        """`shape` is that of the run's responses, if it has seen some already."""
+        goal = self.goal.with_shape(shape) if self.goal and shape else self.goal
+        search = _core.Search(self.spec, _core.Problem(self, index, goal))
+        if self.max_evals == 0:  # the known points are all that there will be
+            search.stop(Stop.BUDGET)
+        return search
 
     def as_settings(self) -> dict[str, Any]:
-        variables = self.variables
-        return {name: getattr(self, name) for name in _RULES} | {
-            "names": list(variables.names),
-            "bounds": np.column_stack([variables.lower, variables.upper]).tolist(),
-            "step": variables.step.tolist(),
-            "x0": variables.starts.tolist() or None,
+        return {
+            **{name: getattr(self, name) for name in _RULES + _LATER_RULES},
+            **self.variables.as_settings(),
             "method": self.method._data(),
+            "origin": list(self.origin),
         }
 
     @classmethod
     def from_settings(cls, settings: dict[str, Any], method: Any = None) -> "Plan":
         return cls(
-            make_variables(
-                settings["bounds"], settings["names"], None, settings["step"], settings["x0"]
-            ),
+            variables_from_settings(settings),
             component("method", method or settings["method"]),
             **{name: settings[name] for name in _RULES},
+            **{name: settings[name] for name in _LATER_RULES if name in settings},
         )
 
     def _message(self, search: _core.Search) -> str:
@@ -123,7 +152,9 @@ class Plan:
                 else NO_VALUE
             )
             return f"{message}: all {search.failures} evaluations failed. The first {cause}"
-        if search.violation > 0 and search.evaluations:
+        if math.isnan(search.value) and search.rejected:
+            return f"{message}: all {search.rejected} points broke a constraint"
+        if search.violation > 0 and not math.isnan(search.value):
             return (
                 f"{message}, but found no feasible point; this one violates the constraints least"
             )
@@ -135,11 +166,14 @@ class Plan:
         self, index: int, search: _core.Search, elapsed: float, live: bool = False
     ) -> Result:
         """A live result reads its history from the search when asked, which spares the copy."""
-        generations = search.generations
+        generations, kept = search.generations, search.kept
 
         def past() -> Past:
             rows, points, failures = search.recorded()
             return Past(rows[:generations], points, failures, search.causes)
+
+        def records() -> Array:
+            return search.records()[:kept]
 
         return Result(
             x=search.x,
@@ -159,4 +193,28 @@ class Plan:
             names=self.variables.names,
             _share_names=search.share_names,
             _past=past if live else past(),
+            constraints=search.constraints,
+            known=search.known,
+            rejected=search.rejected,
+            repeats=search.repeats,
+            standard_error=search.standard_error if search.repeats else math.nan,
+            _saw_noise=search.saw_noise,
+            _shape=search.goal.shape if search.goal else None,
+            _responses=search.responses,
+            _origin=self.origin,
+            _kept=kept,
+            # A study lets each run's search go. A single run's records are copied only if read.
+            _records=records if live or self.runs == 1 else records(),
         )
+
+    def result_of_run(self, run: Run, live: bool = False) -> Result:
+        result = self.result_of(run.index, run.search, time.monotonic() - run.started, live)
+        if not run.is_held or (result.finished and not run.has_outage):
+            return result
+        cause = result.failed[-1].cause if result.failed else "failed"
+        message = (
+            f"stopped unfinished, as the objective has stopped working. {run.suspects} evaluations "
+            f"failed, and then so did the best point, which had worked. The last {cause}"
+        )
+        message = message if run.has_outage else result.message
+        return replace(result, finished=False, success=False, message=message, _retry=run.suspects)

@@ -1,74 +1,119 @@
-"""Deciding when runs are written to the run file."""
+"""Deciding when runs are written to the run file, and whether with a checkpoint.
+
+Every write brings the evaluations that are new. A resumed run replays those that came after its
+checkpoint, so a checkpoint can wait while it is large, or while an outage may be under way.
+"""
 
 import time
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cga._evaluation.task import Run
 from cga._results.past import Past
 from cga._results.result import Result
-from cga._runfile.writer import Update, Writer
+from cga._runfile.rows import Update
+from cga._runfile.writer import Writer
 from cga._search.plan import Plan
 
-# Writing takes about 1 / _QUICK_RATIO of the time. A slow objective's every value is written, if
-# that takes under 1 / _SLOW_RATIO of the time.
-_QUICK_RATIO, _SLOW_RATIO = 50, 8
+# Writing takes about 1 / _QUICK_RATIO of the time. A slow objective's every value is written at
+# once: from _SLOW seconds on, or if that takes under 1 / _SLOW_RATIO of the time.
+_QUICK_RATIO, _SLOW_RATIO, _SLOW = 50, 8, 0.02
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.1, 600.0
+_CHECKPOINT_BYTES_A_SECOND = 4e6  # so that large ones take a small share of the time
+_LONGEST_SUSPICION = 10.0  # seconds without a checkpoint, for a run whose archive is full
+
+
+@dataclass
+class _Written:
+    """How much of a run the file holds. A new one replaces all that the file has of the run."""
+
+    tables: tuple[int, int, int] = (0, 0, 0)
+    kept: int = 0
+    has_shape: bool = False
+    is_new: bool = True
+    unkept: int | None = None  # evaluations outside the archive, as of the last checkpoint
+    checkpoint_at: float = 0.0
+    checkpoint_bytes: int = 0
 
 
 class Recorder:
     def __init__(self, path: Path, plan: Plan, settings: dict[str, Any] | None) -> None:
         """`settings` replace those in the file, at the first write."""
         self._writer, self._plan, self._settings = Writer(path), plan, settings
-        self._written: dict[int, tuple[int, int, int]] = {}  # rows of each run's three tables
-        self._finished: list[Result] = []
+        self._written: dict[int, _Written] = {}
+        self._finished: list[Update] = []
         self._cost, self._last, self._evaluations = 0.001, time.monotonic(), 0
-
-    def note_written(self, index: int, past: Past) -> None:
-        self._written[index] = (len(past.generations), len(past.points), len(past.failures))
-
-    def note_finished(self, result: Result) -> None:
-        self._finished.append(result)
 
     def is_due(self, evaluations: int, pace: float) -> bool:
         """`pace` is the seconds that an evaluation takes."""
         fresh, waited = evaluations - self._evaluations, time.monotonic() - self._last
         interval = min(max(_QUICK_RATIO * self._cost, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
-        return fresh > 0 and (waited >= interval or pace >= _SLOW_RATIO * self._cost)
+        return fresh > 0 and (waited >= interval or pace >= min(_SLOW_RATIO * self._cost, _SLOW))
 
-    def _update(self, result: Result, run: Run | None) -> Update:
-        marks = self._written.get(result.run - 1, (0, 0, 0))
-        if run:
-            return Update(
-                result,
-                marks[0],
-                Past(*run.search.recorded(marks), run.search.causes),
-                run.search.save(),
-            )
-        past = result._record()
-        rows, points, failures = (table[mark:] for table, mark in zip(past[:3], marks, strict=True))
-        return Update(result, marks[0], Past(rows, points, failures, past.causes), None)
+    def _written_of(self, run: Run) -> _Written:
+        written = self._written.get(run.index, _Written())
+        has_shape = bool(run.search.goal and run.search.goal.shape)
+        if has_shape != written.has_shape:  # the records have become wider
+            return _Written(has_shape=has_shape)
+        return written
+
+    @staticmethod
+    def _wants_checkpoint(run: Run, written: _Written, must: bool) -> bool:
+        waited = time.monotonic() - written.checkpoint_at
+        can_be_replayed = written.unkept == run.search.evaluations - run.search.kept
+        if written.is_new:
+            return True
+        if run.suspects and run.search.value == run.search.value:
+            return not (can_be_replayed or run.is_held) and (must or waited > _LONGEST_SUSPICION)
+        is_cheap = written.checkpoint_bytes < waited * _CHECKPOINT_BYTES_A_SECOND
+        return must or is_cheap or not can_be_replayed
+
+    def _update(self, run: Run, result: Result, written: _Written, state: bytes | None) -> Update:
+        news = Past(*run.search.recorded(written.tables), run.search.causes)
+        records = run.search.records(written.kept if result._kept else run.search.kept)
+        return Update(result, written.is_new, written.tables[0], news, written.kept, records, state)
+
+    def note_finished(self, run: Run, result: Result, state: bytes | None) -> None:
+        """Without a state, the file keeps no evaluations or checkpoint of this run."""
+        written = self._written_of(run) if state else _Written()
+        self._finished.append(self._update(run, result, written, state))
+        self._written.pop(run.index, None)
+
+    def _note_written(self, run: Run, update: Update) -> None:
+        written = self._written[run.index] = self._written_of(run)
+        first, second, third = written.tables
+        generations, points, failures = map(len, update.news[:3])
+        written.tables = (first + generations, second + points, third + failures)
+        written.kept += len(update.records)
+        written.is_new = False
+        if update.checkpoint is not None:
+            written.unkept = run.search.evaluations - run.search.kept
+            written.checkpoint_at = time.monotonic()
+            written.checkpoint_bytes = len(update.checkpoint)
+
+    def note_start(self, run: Run) -> None:
+        """Takes the checkpoint to which an outage in a run's first moments goes back."""
+        search = run.search
+        has_shape = search.goal is None or search.goal.shape is not None
+        run.first_state = search.save(whole=False) if search.evaluations and has_shape else b""
+
+    def _active_update(self, run: Run, must: bool) -> Update:
+        written, search = self._written_of(run), run.search
+        if written.is_new and run.suspects:
+            state: bytes | None = run.first_state
+        else:
+            state = search.save(whole=False) if self._wants_checkpoint(run, written, must) else None
+        return self._update(run, self._plan.result_of_run(run, live=True), written, state)
 
     def write(self, active: Iterable[Run], evaluations: int, must: bool) -> None:
         start = time.monotonic()
-        updates = [self._update(result, None) for result in self._finished]
-        for run in active:
-            if run.search.evaluations:
-                result = self._plan.result_of(run.index, run.search, start - run.started, live=True)
-                updates.append(self._update(result, run))
-        if self._writer.write(updates, must, self._settings):
-            written = dict(self._written)
-            for update in updates:
-                marks = written.pop(update.result.run - 1, (0, 0, 0))
-                if not update.result.finished:
-                    news = update.news
-                    written[update.result.run - 1] = (
-                        marks[0] + len(news.generations),
-                        marks[1] + len(news.points),
-                        marks[2] + len(news.failures),
-                    )
-            self._written, self._finished, self._settings = written, [], None
+        begun = [(run, self._active_update(run, must)) for run in active if run.search.evaluations]
+        if self._writer.write(self._finished + [u for _, u in begun], must, self._settings):
+            for run, update in begun:
+                self._note_written(run, update)
+            self._finished, self._settings = [], None
             # One slow write should not make the next ones rare.
             self._cost = min(time.monotonic() - start, 4 * self._cost)
         self._last, self._evaluations = time.monotonic(), evaluations

@@ -1,23 +1,32 @@
 """Carrying on from a run file."""
 
+import math
+import os
+import warnings
 from collections.abc import Callable
+from contextlib import chdir, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cga._evaluation.task import Task
 from cga._objectives.base import Objective
 from cga._objectives.loading import load
+from cga._results.result import Result
 from cga._results.study import Study
 from cga._runfile import reader, schema, writer
 from cga._search.loop import Loop
 from cga._search.options import Options
-from cga._search.plan import Plan
+from cga._search.plan import Plan, has_reached_target
 from cga._search.recorder import Recorder
+from cga._search.restoring import restore
 from cga._search.session import conduct, execution_settings
-from cga.errors import CgaError, InputError
+from cga.errors import CgaError, CgaWarning, InputError
 
 _KEPT = ("vectorized", "workers", "isolate", "timeout", "on_error", "scratch")
-_GIVEN_AGAIN = ("method", "args", "constraints", "setup", "callback", "progress", "log")
-KEYWORDS = (*_KEPT, "start_method", *_GIVEN_AGAIN)
+_KEPT_SINCE_VERSION_2 = ("goal", "limits", "keep_feasible", "log", "start_method")
+_GIVEN_AGAIN = ("method", "args", "constraints", "setup", "callback", "progress")
+KEYWORDS = (*_KEPT, *_KEPT_SINCE_VERSION_2, *_GIVEN_AGAIN, "max_evals", "max_time")
 
 Rebuild = Callable[[dict[str, Any]], Objective]
 
@@ -37,32 +46,36 @@ def _objective_for(path: Path, settings: dict[str, Any], given: Any, rebuild: Re
     )
 
 
-def _continue(
-    path: Path, earlier: Study, given: Any, force: bool, keywords: dict[str, Any], rebuild: Rebuild
-) -> Study:
-    settings = earlier.settings
-    try:
-        plan = Plan.from_settings(settings, keywords.get("method"))
-        stored = {name: settings[name] for name in _KEPT}
-        stored["start_method"] = settings.get("start_method")
-        missing = [name for name in settings["python_parts"] if keywords.get(name) is None]
-        objective = _objective_for(path, settings, given, rebuild)
-    except CgaError:
-        raise
-    except (LookupError, TypeError, ValueError) as error:
-        raise schema.damaged(path, f"its settings are unreadable: {error}") from None
-    if missing and not force:
+def _options_for(
+    path: Path, settings: dict[str, Any], force: bool, keywords: dict[str, Any]
+) -> Options:
+    missing = [name for name in settings["python_parts"] if keywords.get(name) is None]
+    if missing and (not force or {"goal", "limits"} & set(missing)):
         raise InputError(
             f"the run was given {' and '.join(missing)}, which a run file does not hold; pass "
             "the same to cga.resume"
         )
-    given_now = {name: value for name, value in keywords.items() if value is not None}
-    options = Options.of(stored | given_now | {"output": path})
-    task = options.task(objective, plan.variables)
-    now = execution_settings(task, options)
-    if task.width != plan.constraints:
+    if settings.get("executor") and keywords.get("workers") is None:
+        warnings.warn(
+            f"the job ran on a cluster or an executor ({settings['executor']}), and now runs on "
+            "one local worker; give --dask, --mpi or --workers (workers=) to go on as before",
+            CgaWarning,
+            stacklevel=2,
+        )
+    stored = {name: settings[name] for name in _KEPT}
+    stored |= {name: settings.get(name) for name in _KEPT_SINCE_VERSION_2}
+    if stored["log"] and not os.path.isdir(os.path.dirname(stored["log"])):
+        stored["log"] = f"{path}.log"
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return Options.of(stored | given | {"output": path})
+
+
+def _check_same_problem(
+    path: Path, task: Task, settings: dict[str, Any], now: dict[str, Any], force: bool
+) -> None:
+    if task.width != settings["constraints"]:
         raise InputError(
-            f"the run had {plan.constraints} constraint values, and now there are "
+            f"the run had {settings['constraints']} constraint values, and now there are "
             f"{task.width}; give the same"
         )
     if now["fingerprint"] != settings["fingerprint"] and not force:
@@ -70,35 +83,96 @@ def _continue(
             f"the objective has changed since {path} was written, so old and new values may not "
             "be comparable; start a new run, or go on regardless with --force (force=True)"
         )
-    loop, states, settings = (
-        Loop(plan, options.callback),
-        reader.read_checkpoints(path),
-        settings | now,
+
+
+def _with_new_limits(plan: Plan, options: Options, earlier: Study) -> Plan:
+    """A limit that is not given stays, unless it has been reached."""
+    if options.max_evals is None and options.max_time is None:
+        return plan
+    max_evals, max_time = plan.max_evals, plan.max_time
+    if max_evals is not None and any(result.nfev >= max_evals for result in earlier):
+        max_evals = None
+    if max_time is not None and any(result.elapsed >= max_time for result in earlier):
+        max_time = None
+    max_evals, max_time = options.max_evals or max_evals, options.max_time or max_time
+    return replace(plan, max_evals=max_evals, max_time=max_time, extended=True)
+
+
+def _can_go_on(result: Result, plan: Plan) -> bool:
+    return (
+        result.nfev < (plan.max_evals or math.inf)
+        and result.elapsed < (plan.max_time or math.inf)
+        and not has_reached_target(result)
     )
-    pasts = {}
+
+
+def _loop_for(path: Path, earlier: Study, before: Plan, plan: Plan, options: Options) -> Loop:
+    loop, states = Loop(plan, options.callback), reader.read_checkpoints(path)
     for result in earlier:
-        if result.finished:
+        if result.finished and (plan is before or not _can_go_on(result, plan)):
             loop.add_finished(result)
-        elif result.run not in states:
-            raise schema.damaged(path, f"run {result.run} has no checkpoint")
-        else:
-            past = pasts[result.run - 1] = result._record()
-            search = loop.prepare(result.run - 1, result.elapsed).search
-            search.restore(states.pop(result.run), past[:3], past.causes)
+            continue
+        search = restore(path, result, states.pop(result.run, None), before, plan)
+        if result.finished:
+            search.reopen()
+        loop.prepare(result.run - 1, search, result.elapsed)
+    return loop
+
+
+def _continue(
+    path: Path, earlier: Study, given: Any, force: bool, keywords: dict[str, Any], rebuild: Rebuild
+) -> Study:
+    settings = earlier.settings
+    try:
+        before = Plan.from_settings(settings, keywords.get("method"))
+        options = _options_for(path, settings, force, keywords)
+        objective = _objective_for(path, settings, given, rebuild)
+    except CgaError:
+        raise
+    except (LookupError, TypeError, ValueError) as error:
+        raise schema.damaged(path, f"its settings are unreadable: {error}") from None
+    task = options.task(objective, before.variables)
+    now = execution_settings(task, options)
+    _check_same_problem(path, task, settings, now, force)
+    before = options.complete(before, task, reader.read_known(path))
+    plan = _with_new_limits(before, options, earlier)
+    loop = _loop_for(path, earlier, before, plan, options)
+    settings = settings | plan.as_settings() | now
     loop.recorder = Recorder(path, plan, settings)
-    for index, past in pasts.items():
-        loop.recorder.note_written(index, past)
+    loop.record_prepared()
     return conduct(loop, plan, task, options, settings)
+
+
+def _folder_of(path: Path, settings: dict[str, Any], objective: Any) -> str:
+    """Where the job ran, if it is cga that loads the objective: it may open files by name."""
+    recipe = settings.get("recipe")
+    if not isinstance(recipe, dict) or not (objective is None or isinstance(objective, list)):
+        return os.getcwd()
+    folder = settings.get("folder") or recipe.get("folder") or os.getcwd()
+    return folder if isinstance(folder, str) and os.path.isdir(folder) else str(path.parent)
+
+
+def _absolute(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_absolute(each) for each in value]
+    is_name = isinstance(value, str | os.PathLike)
+    return os.path.abspath(os.path.expanduser(value)) if is_name else value
 
 
 def resume_study(
     path: Path, objective: Any, force: bool, keywords: dict[str, Any], rebuild: Rebuild
 ) -> Study:
-    Options.of(keywords, KEYWORDS)
-    if (earlier := reader.read(path)).finished and objective is None:
+    checked = Options.of(keywords, KEYWORDS)
+    wants_more = checked.max_evals is not None or checked.max_time is not None
+    if (earlier := reader.read(path)).finished and objective is None and not wants_more:
         return earlier
+    folder = _folder_of(path, earlier.settings, objective)
+    if not os.path.samefile(folder, "."):
+        path, objective = path.absolute(), _absolute(objective)
+        keywords = keywords | {name: _absolute(keywords.get(name)) for name in ("log", "scratch")}
     lock = writer.Lock(path)
     try:
-        return _continue(path, reader.read(path), objective, force, keywords, rebuild)
+        with nullcontext() if os.path.samefile(folder, ".") else chdir(folder):
+            return _continue(path, reader.read(path), objective, force, keywords, rebuild)
     finally:
         lock.release()

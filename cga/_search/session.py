@@ -3,6 +3,7 @@
 import os
 import signal
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
@@ -16,26 +17,35 @@ from cga._processes.signals import handling
 from cga._processes.system import STOP_SIGNALS
 from cga._results.study import Study
 from cga._search.constraints import Constraints
+from cga._search.goals import make_goal
 from cga._search.loop import Loop
 from cga._search.options import Options
 from cga._search.plan import Plan
-from cga.errors import InputError, RunError
+from cga.errors import CgaWarning, InputError, RunError
 
 
 class Terminated(SystemExit):
     """SIGTERM or SIGHUP arrived. Left uncaught, it ends the script as the signal would have."""
 
 
-def fingerprint(task: Task) -> str:
+def fingerprint(task: Task, options: Options) -> str:
+    """Of all that decides a point's value."""
     constraints = task.constraints.definition if isinstance(task.constraints, Constraints) else ()
-    return task.objective._fingerprint() + (
-        fingerprint_of(task.args + constraints) if task.args or constraints else ""
-    )
+    goal = make_goal(options.goal, options.limits)
+    parts = task.args + constraints + (goal.definition if goal else ())
+    return task.objective._fingerprint() + (fingerprint_of(parts) if parts else "")
+
+
+def _is_data(given: Any) -> bool:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return all(each is None or isinstance(each, str) for each in listed)
 
 
 def execution_settings(task: Task, options: Options) -> dict[str, Any]:
     """What a resumed run keeps unless it is told otherwise."""
-    names = ("vectorized", "isolate", "timeout", "on_error")
+    names = ("vectorized", "isolate", "timeout", "on_error", "keep_feasible")
+    parts = [name for name in ("args", "constraints", "setup") if getattr(task, name)]
+    parts += [name for name in ("goal", "limits") if not _is_data(getattr(options, name))]
     return {name: getattr(options, name) for name in names} | {
         "workers": options.workers if isinstance(options.workers, int) else 1,
         "scratch": False if options.scratch is None else list(options.scratch),
@@ -44,8 +54,12 @@ def execution_settings(task: Task, options: Options) -> dict[str, Any]:
         "objective": task.objective.name,
         "convention": task.objective.convention,
         "recipe": task.objective._recipe,
-        "fingerprint": fingerprint(task) if options.output else "",
-        "python_parts": [name for name in ("args", "constraints", "setup") if getattr(task, name)],
+        "fingerprint": fingerprint(task, options) if options.output else "",
+        "python_parts": parts,
+        **{name: getattr(options, name) for name in ("goal", "limits") if name not in parts},
+        "executor": None if isinstance(options.workers, int) else type(options.workers).__name__,
+        "log": options.log and os.path.abspath(options.log),
+        "folder": os.getcwd(),
     }
 
 
@@ -103,8 +117,8 @@ def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) 
             from cga._search.progress import Progress
 
             loop.progress = stack.enter_context(closing(Progress(plan.runs)))
-        # A Python operator may keep notes, which a worker's copy of it would lose.
-        new_search = None if plan.spec.calls_python else plan.new_search
+        # The user's operator or goal may keep notes, which a worker's copy of it would lose.
+        new_search = None if plan.calls_python else plan.new_search
         folder = None if scratch is None else Scratch(scratch)
         isolation = Isolation(options.timeout, log, folder, options.start_method, (plan.seed,))
         evaluator = open_evaluator(task, options.workers, isolate, isolation, new_search)
@@ -122,6 +136,26 @@ def _attach(error: BaseException, study: Study, output: object) -> None:
             f"cga: the best value so far is {study.best.fun!r}, at {study.best.x}. It is this "
             f"exception's cga_result.{kept}"
         )
+
+
+def _with_warnings(study: Study, plan: Plan, options: Options) -> Study:
+    notes = []
+    for result in [result for result in study if result._retry][:1]:
+        remedy = f"`cga resume {study.name}` tries them again" if options.output else "run it again"
+        notes.append(f"the run {result.message}. Once the cause is mended, {remedy}")
+    if not plan.noisy and any(result._saw_noise for result in study):
+        notes.append(
+            "the objective gave two different values at one point, so the best value is partly "
+            "luck; with --noisy (noisy=True), cga reports the mean of repeats"
+        )
+    if plan.known and study and (unused := len(plan.known.points) - study[0].known):
+        notes.append(
+            f"{unused:,} of the {len(plan.known.points):,} known points were left out, as they "
+            "have another value of a fixed variable, or a value that a Log or a Choice cannot take"
+        )
+    for note in notes:
+        warnings.warn(note, CgaWarning, stacklevel=5)
+    return study
 
 
 def conduct(
@@ -148,4 +182,4 @@ def conduct(
     finally:
         if loop.recorder:
             loop.recorder.close()
-    return study()
+    return _with_warnings(study(), plan, options)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from cga import _core
+from cga._search.scales import Choice, Log
 from cga._values import Array, as_array, describe
 from cga.errors import InputError
 
@@ -21,6 +22,8 @@ class Variables:
     upper: Array
     step: Array  # 0 for a continuous variable
     starts: Array
+    # By index, the values of each Choice, and None for each Log.
+    scales: dict[int, Array | None] = field(default_factory=dict)
 
     @property
     def typical(self) -> Array:
@@ -32,7 +35,48 @@ class Variables:
     def at_share(self, shares: Array) -> Array:
         offsets, stepped = (self.upper - self.lower) * shares, self.step > 0
         offsets[stepped] = np.floor(offsets[stepped] / self.step[stepped]) * self.step[stepped]
-        return self.lower + offsets
+        x = self.lower + offsets
+        for i, choices in self.scales.items():
+            if choices is None:
+                x[i] = self.lower[i] ** (1 - shares[i]) * self.upper[i] ** shares[i]
+            else:
+                x[i] = choices[min(int(shares[i] * len(choices)), len(choices) - 1)]
+        return np.clip(x, self.lower, self.upper)
+
+    @property
+    def is_whole(self) -> list[bool]:
+        """Which variables take whole values only."""
+        is_whole = (self.step > 0) & (self.step % 1 == 0) & (self.lower % 1 == 0)
+        for i, choices in self.scales.items():
+            is_whole[i] = choices is not None and not (choices % 1).any()
+        return list(is_whole.tolist())
+
+    def as_settings(self) -> dict[str, Any]:
+        return {
+            "names": list(self.names),
+            "bounds": np.column_stack([self.lower, self.upper]).tolist(),
+            "step": self.step.tolist(),
+            "x0": self.starts.tolist() or None,
+            "scales": [[i, "log" if c is None else c.tolist()] for i, c in self.scales.items()],
+        }
+
+
+def variables_from_settings(settings: dict[str, Any]) -> Variables:
+    bounds = list(settings["bounds"])
+    for i, scale in settings.get("scales", ()):
+        bounds[i] = Log(*bounds[i]) if scale == "log" else Choice(scale)
+    return make_variables(bounds, settings["names"], None, settings["step"], settings["x0"])
+
+
+def _take_scales(bounds: Any) -> tuple[Any, dict[int, Array | None]]:
+    """The bounds with a pair in place of each Log and Choice, and what those were."""
+    if not isinstance(bounds, list | tuple):
+        return bounds, {}
+    scaled = {i: each for i, each in enumerate(bounds) if isinstance(each, Log | Choice)}
+    pairs = list(bounds)
+    for i, each in scaled.items():
+        pairs[i] = (each.low, each.high)
+    return pairs, {i: None if isinstance(s, Log) else np.array(s.values) for i, s in scaled.items()}
 
 
 def _pairs(bounds: Any) -> Array:
@@ -46,7 +90,7 @@ def _pairs(bounds: Any) -> Array:
         raise InputError(
             f"there can be up to {_core.MAX_VARIABLES:,} variables; got {len(bounds):,}"
         )
-    pairs = as_array(list(bounds) if hasattr(bounds, "__next__") else bounds)
+    pairs = as_array(bounds)
     if pairs is None or pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise InputError(
             "bounds must be a (low, high) pair of finite numbers for each variable, such as "
@@ -104,6 +148,7 @@ def make_variables(
 ) -> Variables:
     if isinstance(bounds, Mapping):
         names, bounds = list(bounds) if names is None else names, list(bounds.values())
+    bounds, scales = _take_scales(list(bounds) if hasattr(bounds, "__next__") else bounds)
     lower, upper = _pairs(bounds).T.copy()
     count = len(lower)
     labels, starts = _names(names, count), _starts(x0, count)
@@ -130,8 +175,16 @@ def make_variables(
             ~((start >= lower) & (start <= upper)), "x0 is {}, outside them; move it inside", start
         )
     whole = whole != 0
+    is_scaled = np.isin(np.arange(count), list(scales)) if scales else False
+    refuse(is_scaled & (whole | (steps > 0)), "a Log or a Choice can have no step or integrality")
+    for start in starts:
+        unlisted = [i for i, c in scales.items() if c is not None and start[i] not in c]
+        if unlisted:
+            refuse(
+                np.arange(count) == unlisted[0], "x0 is {}, which is not among its choices", start
+            )
     refuse(whole & (np.ceil(lower) > np.floor(upper)), "no whole number lies between them")
     refuse(whole & (steps % 1 != 0), "an integer variable cannot have the step {}", steps)
     lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
     steps = np.where(whole, np.maximum(steps, 1), steps)
-    return Variables(labels, lower, upper, steps, np.clip(starts, lower, upper))
+    return Variables(labels, lower, upper, steps, np.clip(starts, lower, upper), scales)

@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from support import BOX, FIXTURES, METHODS, VALLEY_C, bowl, command, command_json, outcome, write
 
 import cga
+
+STRATEGIES = ("auto", "cmaes", "de")
 from cga._runfile import reader
 
 

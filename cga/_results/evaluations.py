@@ -1,0 +1,113 @@
+"""Every evaluation of a run."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cga._responses import Shape, unflatten
+from cga._values import Array
+
+# The columns of a record, as in cga.h. The constraints and the responses follow the point.
+NUMBER, ARRIVAL, ASKED, SECONDS, ENDED, VALUE, VIOLATION, POINT = range(8)
+
+
+class Origin(NamedTuple):
+    """What gave a run's evaluations, so that a later run can tell which of them still hold."""
+
+    objective: str = ""  # a fingerprint of it and its arguments; empty if none was taken
+    constraints: str = ""  # a fingerprint of the `constraints` keyword
+    own_constraints: int = 0  # the first constraints, which the objective gave with its value
+
+
+def sort_records(records: Array, column: int) -> Array:
+    """In place and a column at a time, as the records may fill much of the memory."""
+    if (np.diff(records[:, column]) < 0).any():
+        order = np.argsort(records[:, column], kind="stable")
+        for values in records.T:
+            values[:] = values[order]
+    return records
+
+
+class Evaluations:
+    """The evaluations of a run, in the order of their numbers. Each array has a row for each.
+
+    Pass it to a later run as `known=`, and none of its points is evaluated again.
+
+        best_ten = result.evaluations.x[result.evaluations.fun.argsort()[:10]]
+    """
+
+    def __init__(
+        self,
+        records: Array,
+        names: tuple[str, ...],
+        shape: Shape | None,
+        causes: Mapping[int, str],
+        origin: Origin,
+    ) -> None:
+        self.names = names
+        self._records = sort_records(records, NUMBER).view()
+        self._records.flags.writeable = False
+        self._shape, self._causes, self._origin = shape, causes, origin
+        self._first_constraint = POINT + len(names)
+        self._first_response = records.shape[1] - (shape.size if shape else 0)
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def __repr__(self) -> str:
+        failed = int(np.isnan(self.fun).sum())
+        return f"<{len(self):,} evaluations of {len(self.names)} variables, {failed:,} failed>"
+
+    @property
+    def number(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
+        """Each evaluation's number, from 1, in the order in which the points went out."""
+        return self._records[:, NUMBER].astype(np.int64)
+
+    @property
+    def x(self) -> Array:
+        """The points, with a column for each variable."""
+        return self._records[:, POINT : self._first_constraint]
+
+    @property
+    def fun(self) -> Array:
+        """The values; NaN where the evaluation failed."""
+        return self._records[:, VALUE]
+
+    @property
+    def constraints(self) -> Array:
+        """A column for each constraint value, and then each limit; feasible at or below 0."""
+        return self._records[:, self._first_constraint : self._first_response]
+
+    @property
+    def violation(self) -> Array:
+        """The sum of each row of `constraints` above 0; infinite where a failure leaves it open."""
+        return self._records[:, VIOLATION]
+
+    @property
+    def feasible(self) -> "np.ndarray[Any, np.dtype[np.bool_]]":
+        """Whether each has a value and meets every constraint."""
+        feasible: np.ndarray[Any, np.dtype[np.bool_]] = self.violation == 0
+        return feasible
+
+    @property
+    def seconds(self) -> Array:
+        """How long each took. The quickest objectives get the mean of a few hundred in a row."""
+        return self._records[:, SECONDS]
+
+    @property
+    def ended(self) -> Array:
+        """When each value arrived, in seconds since 1970."""
+        return self._records[:, ENDED]
+
+    @property
+    def responses(self) -> Any:
+        """An array or a dict, as the objective gave them, with a first axis for the evaluations.
+
+        It is None for an objective of one number, and NaN where an evaluation failed.
+        """
+        return unflatten(self._shape.layout, self._flat_responses) if self._shape else None
+
+    @property
+    def _flat_responses(self) -> Array:
+        return self._records[:, self._first_response :]

@@ -1,0 +1,65 @@
+"""The tables of evaluations and known points, which hold rows of numbers in blocks."""
+
+import sqlite3
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cga._responses import Shape
+from cga._results.known import Known
+from cga._runfile import schema
+from cga._values import Array
+
+_BLOCK_BYTES = 2**22
+_KNOWN = 0  # in place of a run's number
+
+
+def _blocks(rows: Array) -> Iterator[tuple[int, bytes]]:
+    size = max(_BLOCK_BYTES // (8 * rows.shape[1]), 1)
+    for start in range(0, len(rows), size):
+        yield start, schema.to_blob(rows[start : start + size])
+
+
+def store(connection: sqlite3.Connection, run: int, first: int, records: Array) -> None:
+    connection.executemany(
+        "REPLACE INTO evaluations VALUES (?,?,?)",
+        ((run, first + start, blob) for start, blob in _blocks(records)),
+    )
+
+
+def load(connection: sqlite3.Connection, run: int, count: int, width: int) -> Array:
+    """The first `count`, as a run in progress may have more by now."""
+    query = "SELECT {} FROM evaluations WHERE run = ? AND first < ? ORDER BY first"
+    stored = connection.execute(query.format("total(length(records))"), (run, count)).fetchone()[0]
+    if not 0 <= 8 * count * width <= stored:
+        raise ValueError(f"the evaluations of run {run} are incomplete")
+    records, filled = np.empty((count, width)), 0
+    for first, blob in connection.execute(query.format("first, records"), (run, count)):
+        if first != filled:
+            raise ValueError(f"the evaluations of run {run} have a gap")
+        block = np.frombuffer(blob, "<f8").reshape(-1, width)[: count - filled]
+        records[filled : filled + len(block)] = block
+        filled += len(block)
+    return records
+
+
+def describe_known(known: Known | None) -> dict[str, Any] | None:
+    """For the settings."""
+    if known is None:
+        return None
+    return {"count": len(known.points), "responses": known.layout}
+
+
+def store_known(connection: sqlite3.Connection, known: Known) -> None:
+    store(connection, _KNOWN, 0, np.column_stack(known[:4]))
+
+
+def load_known(connection: sqlite3.Connection, settings: dict[str, Any]) -> Known | None:
+    if not (about := settings.get("known")):
+        return None
+    shape = Shape.from_json((about["responses"] or (), 0, 0))
+    ends = np.cumsum([len(settings["names"]), 1, settings["constraints"], shape.size])
+    rows = load(connection, _KNOWN, about["count"], int(ends[-1]))
+    points, values, constraints, responses = map(np.ascontiguousarray, np.hsplit(rows, ends[:-1]))
+    return Known(points, values.ravel(), constraints, responses, shape.layout or None)

@@ -1,0 +1,92 @@
+"""Bringing a search back to where its run file left it, and on to new limits."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from cga import _core
+from cga._results.evaluations import ARRIVAL, VALUE, sort_records
+from cga._results.past import FIRST_SHARE, MOVED, Past
+from cga._results.result import Result
+from cga._runfile import schema
+from cga._search.plan import Plan
+from cga._values import Array
+from cga.errors import CgaWarning, RunFileError
+
+
+def _add_history(search: _core.Search, past: Past, share_names: tuple[str, ...]) -> None:
+    """As far as the search has come. The strategies of an earlier release may have been others."""
+    rows = past.generations[: search.generations]
+    shares = dict(zip(share_names, rows[:, FIRST_SHARE:].T, strict=True))
+    columns = [shares.get(name, np.zeros(len(rows))) for name in search.share_names]
+    rows = np.ascontiguousarray(np.column_stack([rows[:, :FIRST_SHARE], *columns]))
+    failures = np.ascontiguousarray(past.failures[: search.failures])
+    numbers = set(failures[:, 0].tolist())
+    search.add_history(
+        (rows, past.points[: np.count_nonzero(rows[:, MOVED])], failures),
+        {number: cause for number, cause in past.causes.items() if number in numbers},
+    )
+
+
+def _replay(search: _core.Search, records: Array, result: Result, past: Past) -> None:
+    """The evaluations since the checkpoint, but for the failures of an outage."""
+    later = records[records[:, ARRIVAL] > search.evaluations]
+    failed = np.flatnonzero(np.isnan(later[:, VALUE]))
+    later = np.delete(later, failed[max(len(failed) - result._retry, 0) :], axis=0)
+    later[:, ARRIVAL] = search.evaluations + 1 + np.arange(len(later))
+    for record in later[: search.replay(later)]:
+        if (number := int(record[0])) in past.causes:
+            search.explain(number, past.causes[number])
+
+
+def _carry_on(plan: Plan, result: Result, records: Array, past: Past) -> _core.Search:
+    search = plan.new_search(result.run - 1, result._shape)
+    search.carry_on(result, records)
+    _add_history(search, past, result._share_names)
+    return search
+
+
+def _moved(search: _core.Search, plan: Plan, result: Result) -> _core.Search:
+    """The same search under another plan."""
+    moved = plan.new_search(result.run - 1, result._shape)
+    past = Past(*search.recorded(), search.causes)
+    try:
+        moved.restore(search.save())
+    except RunFileError:  # its populations are larger than the new budget allows for
+        now = plan.result_of(result.run - 1, search, result.elapsed)
+        return _carry_on(plan, now, search.records(), past)
+    _add_history(moved, past, search.share_names)
+    return moved
+
+
+def restore(
+    path: Path, result: Result, state: bytes | None, earlier: Plan, plan: Plan
+) -> _core.Search:
+    """`earlier` is the plan under which the state was saved. An empty state is a run's start."""
+    records = sort_records(result._read_records().copy(), ARRIVAL)
+    past = result._record()
+    if state is None and not result.finished:
+        raise schema.damaged(path, f"run {result.run} has no checkpoint")
+    if state is None:
+        search = _carry_on(earlier, result, records, past)
+    else:
+        search = earlier.new_search(result.run - 1, result._shape)
+        if state:
+            search.restore(state, records=records)
+        if search.restarted and result.nfev > search.evaluations and not result._retry:
+            search = _carry_on(earlier, result, records, past)  # nothing could be replayed
+        else:
+            _add_history(search, past, result._share_names)
+            _replay(search, records, result, past)
+    has_restarted = search.restarted
+    if plan is not earlier:
+        search = _moved(search, plan, result)
+    if has_restarted or search.restarted:
+        warnings.warn(
+            f"run {result.run} of {path} holds no state that '{plan.method.name}' can take up now. "
+            "It keeps its history, and goes on from its best point with the rest of its budget",
+            CgaWarning,
+            stacklevel=2,
+        )
+    return search
