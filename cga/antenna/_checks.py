@@ -8,10 +8,12 @@ import numpy as np
 from cga._values import Array
 from cga.antenna._errors import DeckError
 from cga.antenna._geometry import Segments
+from cga.antenna._junctions import JOINED
 from cga.antenna._model import LIGHT, Model
 
-_ROWS_AT_ONCE = 200
-_JOINED = 1e-3  # NEC joins ends that are closer than this share of a segment
+CROSSING = "crossing"
+_CROSSINGS_LISTED = 3
+_ROWS_AT_ONCE = 50
 
 
 class Breach(NamedTuple):
@@ -21,19 +23,18 @@ class Breach(NamedTuple):
 
 
 def _dot(a: Array, b: Array) -> Any:
-    return np.einsum("...i,...i", a, b)
+    return (a * b).sum(axis=1)
 
 
-def _near_pairs(segments: Segments) -> Iterator[tuple[Any, Any]]:
-    """Pairs on different wires whose bounding spheres overlap."""
-    centres, reach = (segments.starts + segments.ends) / 2, segments.lengths / 2 + segments.radii
+def near_pairs(segments: Segments, within_wires: bool = False) -> Iterator[tuple[Any, Any]]:
+    """Pairs of segments whose bounding spheres overlap."""
+    centres, reach = segments.centres, segments.lengths / 2 + segments.radii
+    owners = np.arange(len(reach)) if within_wires else segments.wires
     for first in range(0, len(centres), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        squares = sum((axis[rows, None] - axis[first:]) ** 2 for axis in centres.T)
-        near = (squares < (reach[rows, None] + reach[first:]) ** 2) & (
-            segments.wires[rows, None] < segments.wires[first:]
-        )
-        a, b = np.nonzero(near)
+        x, y, z = (axis[rows, None] - axis[first:] for axis in centres.T)
+        near = x * x + y * y + z * z < (reach[rows, None] + reach[first:]) ** 2
+        a, b = (near & (owners[rows, None] < owners[first:])).nonzero()
         if len(a):
             yield a + first, b + first
 
@@ -41,31 +42,35 @@ def _near_pairs(segments: Segments) -> Iterator[tuple[Any, Any]]:
 def _collisions(segments: Segments, a: Any, b: Any) -> tuple[Any, Any]:
     """Which pairs cut through or lie on each other, and which only touch."""
     lengths, radii = segments.lengths, segments.radii
-    u, v = ((segments.ends - segments.starts)[each] / lengths[each, None] for each in (a, b))
-    apart, cosine = segments.starts[b] - segments.starts[a], _dot(u, v)
+    directions = (segments.ends - segments.starts) / lengths[:, None]
+    u, v, length_a, length_b = directions[a], directions[b], lengths[a], lengths[b]
+    apart = segments.starts[b] - segments.starts[a]
+    cosine, along_u, along_v = _dot(u, v), _dot(apart, u), _dot(apart, v)
     is_parallel = 1 - cosine**2 < 1e-8
     # Where the lines come closest; for parallel ones, the middle of their overlap.
-    ends = np.sort([_dot(apart, u), _dot(apart, u) + cosine * lengths[b]], axis=0)
-    middle = (np.maximum(ends[0], 0) + np.minimum(ends[1], lengths[a])) / 2
-    crossing = (_dot(apart, u) - cosine * _dot(apart, v)) / np.where(is_parallel, 1, 1 - cosine**2)
+    far = along_u + cosine * length_b
+    middle = (
+        np.maximum(np.minimum(along_u, far), 0) + np.minimum(np.maximum(along_u, far), length_a)
+    ) / 2
+    crossing = (along_u - cosine * along_v) / np.where(is_parallel, 1, 1 - cosine**2)
     s = np.where(is_parallel, middle, crossing)
-    t = s * cosine - _dot(apart, v)
+    t = s * cosine - along_v
+    is_inside = np.maximum(abs(s / length_a - 0.5), abs(t / length_b - 0.5)) < 0.5 - 2 * JOINED
+    if not is_inside.any():
+        return is_inside, is_inside
     distance = np.linalg.norm(apart + t[:, None] * v - s[:, None] * u, axis=1)
-    is_inside = (abs(s / lengths[a] - 0.5) < 0.5 - 2 * _JOINED) & (
-        abs(t / lengths[b] - 0.5) < 0.5 - 2 * _JOINED
-    )
     touching = is_inside & (distance < radii[a] + radii[b])
     return touching & (distance < np.minimum(radii[a], radii[b]) / 2), touching
 
 
-def _wires(segments: Segments, a: int, b: int) -> str:
+def both_wires(segments: Segments, a: int, b: int) -> str:
     return " and ".join(f"tag {segments.tags[i]} (line {segments.lines[i]})" for i in (a, b))
 
 
 def _check_ground(model: Model) -> None:
     segments = model.geometry.segments
     low, high = np.sort([segments.starts[:, 2], segments.ends[:, 2]], axis=0) / segments.lengths
-    for i in np.flatnonzero((low < -_JOINED) | (high < _JOINED))[:1]:
+    for i in np.flatnonzero((low < -JOINED) | (high < JOINED))[:1]:
         raise DeckError(
             f"line {segments.lines[i]}: the wire with tag {segments.tags[i]} goes below the ground "
             "or lies in it, which NEC-2 cannot model"
@@ -73,26 +78,29 @@ def _check_ground(model: Model) -> None:
 
 
 def check_geometry(model: Model) -> list[Breach]:
-    """Refuses a geometry that has no meaning."""
-    segments, breaches = model.geometry.segments, []
-    if model.has_ground or model.structure[-1].fields[0] > 0:
+    """Refuses wires in the ground. Each pair of wires that cross is a rule of its own."""
+    segments = model.geometry.segments
+    if model.has_ground:
         _check_ground(model)
-    for a, b in _near_pairs(segments):
+    breaches: dict[str, str] = {}
+    for a, b in near_pairs(segments):
         cutting, touching = _collisions(segments, a, b)
-        for i in np.flatnonzero(cutting)[:1]:
-            raise DeckError(
-                f"the wires with {_wires(segments, a[i], b[i])} cross or overlap away from "
-                "their segments' ends"
-            )
-        for i in np.flatnonzero(touching)[:1]:
-            breaches = [
-                Breach(
-                    "touching",
-                    f"the wires with {_wires(segments, a[i], b[i])} touch without being joined",
-                    True,
-                )
-            ]
-    return breaches
+        for i in touching.nonzero()[0]:
+            wires = f"the wires with {both_wires(segments, a[i], b[i])}"
+            if cutting[i]:
+                rule = f"{CROSSING} {segments.wires[a[i]]} {segments.wires[b[i]]}"
+                breaches[rule] = f"{wires} cross or overlap away from their segments' ends"
+            else:
+                breaches.setdefault("touching", f"{wires} touch without being joined")
+    return [Breach(rule, text, True) for rule, text in breaches.items()]
+
+
+def warnings_of(breaches: list[Breach]) -> list[str]:
+    crossings = [each.text for each in breaches if each.rule.startswith(CROSSING)]
+    if len(crossings) > _CROSSINGS_LISTED:
+        more = len(crossings) - _CROSSINGS_LISTED
+        crossings[_CROSSINGS_LISTED:] = [f"more wires cross or overlap, in {more:,} pairs"]
+    return crossings + [each.text for each in breaches if not each.rule.startswith(CROSSING)]
 
 
 def check_segments(model: Model, frequencies: list[float]) -> list[Breach]:

@@ -11,11 +11,12 @@ from cga._expressions.parsing import NUMBER, UNITS
 from cga._expressions.scalars import Symbols
 from cga._text import LINE_END, MEGABYTE, Text, read_text
 from cga._values import as_array, describe, positive_number, real_number, unknown_name
-from cga.antenna._cards import Definition, parse_lines
-from cga.antenna._checks import check_geometry, check_segments
+from cga.antenna._building import build_model
+from cga.antenna._cards import Definition, expressions_of, parse_lines
+from cga.antenna._checks import check_geometry, check_segments, warnings_of
 from cga.antenna._errors import DeckError, located
 from cga.antenna._goals import band_frequencies
-from cga.antenna._model import Model, build_model
+from cga.antenna._model import Model
 from cga.antenna._plain_deck import plain_deck
 from cga.antenna._solution import AVERAGE_GAIN_TOLERANCE, Direction, Solution
 from cga.antenna._solver import require_pynec
@@ -47,10 +48,9 @@ def direction_from(given: Any) -> Direction | None:
 def _solved(solution: Solution) -> Solution:
     """With every usual figure worked out, and with the warnings of the checks."""
     model, frequencies = solution._model, solution.mhz.tolist()
-    solution.warnings += [
-        breach.text for breach in check_geometry(model) + check_segments(model, frequencies)
-    ]
+    solution.warnings += warnings_of(check_geometry(model) + check_segments(model, frequencies))
     gains = [row["gain_dbi"] for row in solution.as_dict()["frequencies"]]
+    solution.warnings += model.repair.warnings if model.repair else []
     point = solution._points[gains.index(max(gains))]
     error = point.average_gain_error()
     if not abs(error) <= AVERAGE_GAIN_TOLERANCE:
@@ -124,11 +124,7 @@ class Deck:
         return any(
             name.lower() in expression.names
             for entry in self._parsed.entries
-            for expression in (
-                [entry.expression]
-                if isinstance(entry, Definition)
-                else [f.expression for f in entry.fields]
-            )
+            for expression in expressions_of(entry)
         )
 
     def _model(self, values: Mapping[str, float] | None) -> Model:

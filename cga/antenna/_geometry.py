@@ -13,15 +13,22 @@ from cga.antenna._errors import DeckError
 
 MOST_SEGMENTS = 10_000  # a patch counts as two
 _FURTHEST = 1e12  # metres
+_FLAT = 0.9998  # NEC's least cosine between the two halves of a patch
 
 
-@dataclass(frozen=True)
-class Wire:
+class Wire(NamedTuple):
+    """A chain of straight pieces, each cut into `splits` equal segments."""
+
     tag: int
     line: int
-    points: Array  # the ends of its segments
-    radii: Array
-    is_even: bool = False  # straight, with equal segments
+    corners: Array
+    radii: list[float]  # of each piece
+    splits: int = 1
+
+    @property
+    def size(self) -> int:
+        """The number of segments."""
+        return len(self.radii) * self.splits
 
 
 @dataclass(frozen=True)
@@ -41,10 +48,8 @@ class Segments(NamedTuple):
     tags: Any
     lines: Any
     wires: Any  # the index of each one's wire
-
-    @property
-    def lengths(self) -> Array:
-        return np.linalg.norm(self.ends - self.starts, axis=1)  # type: ignore[no-any-return]
+    lengths: Array
+    centres: Array
 
 
 def _rotation(degrees: list[float]) -> Array:
@@ -59,9 +64,8 @@ def _rotation(degrees: list[float]) -> Array:
 
 
 def _moved_wire(wire: Wire, matrix: Array, shift: Any, tag_step: int) -> Wire:
-    return replace(
-        wire, tag=wire.tag and wire.tag + tag_step, points=wire.points @ matrix.T + shift
-    )
+    tag = wire.tag and wire.tag + tag_step
+    return Wire(tag, wire.line, wire.corners @ matrix.T + shift, wire.radii, wire.splits)
 
 
 def _moved_patch(patch: Patch, matrix: Array, shift: Any) -> Patch:
@@ -70,14 +74,26 @@ def _moved_patch(patch: Patch, matrix: Array, shift: Any) -> Patch:
     return replace(patch, corners=corners[::-1] if is_mirrored else corners)
 
 
+def _check_size(length: float, radius: float) -> None:
+    if not radius > 0:
+        raise DeckError(f"the wire's radius must be above 0; got {radius:g}")
+    if not length > 1e-9 * radius:
+        raise DeckError("the wire has no length")
+
+
 class Geometry:
     def __init__(self) -> None:
         self.wires: list[Wire] = []
         self.patches: list[Patch] = []
+        self.warnings: list[str] = []
+        self.section = 0  # while NEC takes the structure as symmetric, the segments of one section
+        self.is_tilted = False  # so that ground would spoil that symmetry
+        self.is_partly_scaled = False
         self._count = 0
         self._waiting: tuple[str, int, list[float]] | None = None  # a card that needs a GC or SC
 
     def _reserve(self, count: float) -> int:
+        self.section = 0
         if count < 1:
             raise DeckError(f"the number of segments must be at least 1; got {count:g}")
         self._count += int(count)
@@ -87,22 +103,20 @@ class Geometry:
             )
         return int(count)
 
-    def _add(self, tag: float, line: int, points: Array, radii: Any, is_even: bool = False) -> None:
+    def _add(self, tag: float, line: int, points: Array, radii: Any) -> None:
         radii = np.broadcast_to(radii, len(points) - 1).astype(float)
         if not (np.abs(points) < _FURTHEST).all():
             raise DeckError("the wire is too large")
-        if not (radii > 0).all():
-            raise DeckError(f"the wire's radius must be above 0; got {radii.min():g}")
-        if not (np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-9 * radii).all():
-            raise DeckError("the wire has no length")
-        self.wires.append(Wire(int(tag), line, points, radii, is_even))
+        _check_size(np.abs(np.diff(points, axis=0)).max(axis=1).min(), radii.min())
+        self.wires.append(Wire(int(tag), line, points, radii.tolist()))
 
     def _straight(self, line: int, f: list[float]) -> None:
         if f[8] == 0:
             self._waiting = "GW", line, f
             return
-        shares = np.arange(self._reserve(f[1]) + 1)[:, None] / f[1]
-        self._add(f[0], line, (1 - shares) * f[2:5] + shares * f[5:8], f[8], True)
+        count = self._reserve(f[1])
+        _check_size(math.dist(f[2:5], f[5:8]) / count, f[8])
+        self.wires.append(Wire(int(f[0]), line, np.array((f[2:5], f[5:8])), [f[8]], count))
 
     def _taper(self, line: int, f: list[float], wire: list[float]) -> None:
         count, (ratio, first, last) = self._reserve(wire[1]), f[2:5]
@@ -145,7 +159,7 @@ class Geometry:
         if not wires and not patches:
             raise DeckError("there is no structure yet to move or copy")
         if copies:
-            self._reserve(copies * (sum(len(wire.radii) for wire in wires) + 2 * len(patches)))
+            self._reserve(copies * (sum(wire.size for wire in wires) + 2 * len(patches)))
         else:
             del self.wires[first:], self.patches[:]
         for _ in range(max(copies, 1)):
@@ -163,31 +177,49 @@ class Geometry:
         if f[1] < 0:
             raise DeckError("GM cannot make a negative number of copies")
         self._copy(first, _rotation(f[2:5]), f[5:8], int(f[0]), int(f[1]))
+        self.section = 0 if first else self.section
+        self.is_tilted |= bool(f[2] or f[3])
+
+    def _begin_symmetry(self, section: int) -> None:
+        self.section, self.is_tilted = section, False
 
     def _rotate(self, line: int, f: list[float]) -> None:
         if f[1] < 1:
             raise DeckError("GR needs the number of times that the structure occurs")
+        section = sum(wire.size for wire in self.wires)
         if f[1] > 1:
             self._copy(0, _rotation([0, 0, 360 / f[1]]), 0, int(f[0]), int(f[1]) - 1)
+        self._begin_symmetry(section)
 
     def _reflect(self, line: int, f: list[float]) -> None:
         if not 0 <= f[1] <= 999:
             raise DeckError("GX needs three digits, such as 110, for the axes to reflect along")
-        tag_step = int(f[0])
+        tag_step, section = int(f[0]), sum(wire.size for wire in self.wires)
         for axis in (2, 1, 0):
             if f"{int(f[1]):03}"[axis] != "0":
                 self._copy(0, np.diag(1.0 - 2 * np.eye(3)[axis]), 0, tag_step, 1)
                 tag_step *= 2
+        self._begin_symmetry(section)
 
     def _scale(self, line: int, f: list[float]) -> None:
         factor = f[2]
-        if not 1e-12 < factor < 1e12 or (f[0] and f[1]):
-            raise DeckError(
-                "GS scales the whole structure; write GS 0 0 FACTOR, with a factor above 0"
-            )
+        if not 1e-12 < factor < 1e12:
+            raise DeckError("write GS 0 0 FACTOR, with a factor above 0")
+        is_partial = 0 < f[0] <= f[1]
+        chosen = [not is_partial or f[0] <= wire.tag <= f[1] for wire in self.wires]
         self.wires = [
-            replace(w, points=w.points * factor, radii=w.radii * factor) for w in self.wires
+            wire._replace(corners=wire.corners * factor, radii=[r * factor for r in wire.radii])
+            if is_chosen
+            else wire
+            for wire, is_chosen in zip(self.wires, chosen, strict=True)
         ]
+        if is_partial and (self.patches or not all(chosen)):
+            self.warnings.append(
+                f"line {line}: as in xnec2c, this GS scales only the tags from {f[0]:g} to "
+                f"{f[1]:g}; NEC-2 itself would scale all"
+            )
+            self.section, self.is_partly_scaled = 0, True
+            return
         self.patches = [
             replace(p, corners=p.corners * factor, area=p.area * factor**2) for p in self.patches
         ]
@@ -196,6 +228,9 @@ class Geometry:
         a, b, c, d = (np.asarray(corner, float) for corner in corners)
         if not np.cross(b - a, c - b).any():
             raise DeckError("the patch has no area")
+        normal, other = np.cross(b - a, c - b), np.cross(c - a, d - a)
+        if shape == 3 and normal @ other < _FLAT * np.linalg.norm(normal) * np.linalg.norm(other):
+            raise DeckError("the patch's four corners must lie in one plane, in order round it")
         self._reserve(2)
         self.patches.append(
             Patch(shape, np.array({1: [a, b, c, a + c - b], 2: [a, b, c]}.get(shape, [a, b, c, d])))
@@ -224,7 +259,8 @@ class Geometry:
         kind, first_line, first = self._waiting or ("", 0, [])
         self._waiting = None
         if (kind, name) == ("GW", "GC"):
-            self._taper(first_line, f, first)
+            if not self._is_switched_off(first_line, first):
+                self._taper(first_line, f, first)
         elif (kind, name) == ("SM", "SC"):
             self._surface(first, f[2:5])
         elif (kind, name) == ("SP", "SC"):
@@ -240,37 +276,54 @@ class Geometry:
                 f"{name} must follow {'a GW with radius 0' if name == 'GC' else 'SP or SM'}"
             )
 
+    def _is_switched_off(self, line: int, f: list[float]) -> bool:
+        if f[1] == 0:
+            self.warnings.append(f"line {line}: the wire has no segments, so it is left out")
+            self.section = 0
+        return f[1] == 0
+
     def apply(self, name: str, line: int, fields: list[float]) -> None:
-        actions: dict[str, Callable[[int, list[float]], None]] = {
-            "GW": self._straight,
-            "GA": self._arc,
-            "GH": self._helix,
-            "GM": self._move,
-            "GR": self._rotate,
-            "GX": self._reflect,
-            "GS": self._scale,
-            "SP": self._patch,
-        }
-        if not all(abs(value) < _FURTHEST for value in fields):
+        if not max(map(abs, fields)) < _FURTHEST:
             raise DeckError(f"a field is too large; the limit is {_FURTHEST:g}")
+        is_whole_wire = name in ("GA", "GH") or (name == "GW" and fields[8] != 0)
         if self._waiting or name in ("GC", "SC"):
             self._complete(name, line, fields)
         elif name == "SM":
             self._waiting = name, line, fields
-        elif name != "GE":
-            actions[name](line, fields)
-        elif not self.wires:
-            raise DeckError("the geometry ends without a wire")
+        elif name == "GE":
+            if not self.wires:
+                raise DeckError("the geometry ends without a wire")
+        elif not (is_whole_wire and self._is_switched_off(line, fields)):
+            _ACTIONS[name](self, line, fields)
 
     @cached_property
     def segments(self) -> Segments:
         """Once the geometry is complete."""
-        counts = [len(wire.radii) for wire in self.wires]
-        return Segments(
-            np.concatenate([wire.points[:-1] for wire in self.wires]),
-            np.concatenate([wire.points[1:] for wire in self.wires]),
-            np.concatenate([wire.radii for wire in self.wires]),
-            np.repeat([wire.tag for wire in self.wires], counts),
-            np.repeat([wire.line for wire in self.wires], counts),
-            np.repeat(range(len(counts)), counts),
-        )
+        pieces = [
+            (wire.splits, wire.tag, wire.line, index)
+            for index, wire in enumerate(self.wires)
+            for _ in wire.radii
+        ]
+        splits, tags, lines, wires = np.array(pieces).T
+        firsts = np.concatenate([wire.corners[:-1] for wire in self.wires])
+        lasts = np.concatenate([wire.corners[1:] for wire in self.wires])
+        radii = np.array([radius for wire in self.wires for radius in wire.radii])
+        piece = np.arange(len(pieces)).repeat(splits)
+        place = np.arange(len(piece)) - (splits.cumsum() - splits)[piece]
+        steps = ((lasts - firsts) / splits[:, None])[piece]
+        starts = firsts[piece] + place[:, None] * steps
+        lengths = np.sqrt((steps * steps).sum(axis=1))
+        labels = tags[piece], lines[piece], wires[piece]
+        return Segments(starts, starts + steps, radii[piece], *labels, lengths, starts + steps / 2)
+
+
+_ACTIONS: dict[str, Callable[[Geometry, int, list[float]], None]] = {
+    "GW": Geometry._straight,
+    "GA": Geometry._arc,
+    "GH": Geometry._helix,
+    "GM": Geometry._move,
+    "GR": Geometry._rotate,
+    "GX": Geometry._reflect,
+    "GS": Geometry._scale,
+    "SP": Geometry._patch,
+}

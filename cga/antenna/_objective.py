@@ -14,11 +14,11 @@ from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.fingerprint import fingerprint_of
 from cga._text import Text
 from cga._values import Array, as_value, describe, real_number
+from cga.antenna._building import build_model
 from cga.antenna._checks import check_geometry, check_segments
 from cga.antenna._deck import Deck, direction_from
 from cga.antenna._errors import DeckError, located
 from cga.antenna._goals import Criterion, band_frequencies, parse_criterion
-from cga.antenna._model import build_model
 from cga.antenna._solution import Direction, Solution
 from cga.antenna._solver import require_pynec
 from cga.errors import CgaWarning, EvaluationError, InputError

@@ -2,7 +2,9 @@
 
 import textwrap
 
-from cga.antenna._cards import RUNS, integer_fields
+from cga.antenna._cards import RUNS
+from cga.antenna._errors import DeckError
+from cga.antenna._fields import integer_fields
 from cga.antenna._model import Model, Plain
 
 _LONGEST_LINE = 130  # nec2c's limit
@@ -39,11 +41,25 @@ def _in_order(model: Model) -> list[Plain]:
     return set_up + model.cards(*_NETWORKS) + [card for sweep in sweeps for card in (sweep, *runs)]
 
 
+def _structure(model: Model) -> list[Plain]:
+    """NEC-2 cannot scale only some tags, so such a structure is written out wire by wire."""
+    *cards, end = model.structure
+    if model.geometry.is_partly_scaled:
+        if model.geometry.patches:
+            raise DeckError("a deck with patches and a GS for some tags has no plain form")
+        cards = [
+            Plain("GW", wire.line, [wire.tag, wire.splits, *start, *stop, radius])
+            for wire in model.geometry.wires
+            for start, stop, radius in zip(wire.corners, wire.corners[1:], wire.radii, strict=False)
+        ]
+    return [*cards, *model.feeders, end]
+
+
 def plain_deck(model: Model) -> str:
     comments = [
         f"CM {part}".rstrip()
         for comment in model.comments
         for part in textwrap.wrap(comment.encode("ascii", "replace").decode(), 76)
     ]
-    cards = [*model.structure[:-1], *model.feeders, model.structure[-1], *_in_order(model)]
+    cards = [*_structure(model), *_in_order(model)]
     return "\n".join([*(comments or ["CM"]), "CE", *map(_line, cards), "EN", ""])

@@ -59,7 +59,7 @@ def _draw_wires(axes: Any, solution: Solution, **style: Any) -> None:
     model = solution._model
     segments = model.geometry.segments
     for wire in model.geometry.wires:
-        axes.plot(*wire.points.T, **style)
+        axes.plot(*wire.corners.T, **style)
     for patch in model.geometry.patches:
         if patch.shape:
             axes.plot(*np.vstack([patch.corners, patch.corners[:1]]).T, linewidth=0.5, **style)
@@ -75,7 +75,7 @@ def _draw_wires(axes: Any, solution: Solution, **style: Any) -> None:
 
 def _frame_wires(axes: Any, solutions: list[Solution]) -> None:
     points = np.concatenate(
-        [wire.points for each in solutions for wire in each._model.geometry.wires]
+        [wire.corners for each in solutions for wire in each._model.geometry.wires]
     )
     sizes = np.maximum(np.ptp(points, axis=0), np.ptp(points, axis=0).max() / 4)
     middles = (points.min(axis=0) + points.max(axis=0)) / 2

@@ -15,6 +15,7 @@ from cga.antenna._solver import Solver
 AVERAGE_GAIN_TOLERANCE = 0.2  # dB
 _SOLVERS_KEPT = 2**28  # bytes
 _PEAKS_TRIED = 3
+_FEEDS_DESCRIBED = 16
 
 
 class Direction(NamedTuple):
@@ -24,6 +25,11 @@ class Direction(NamedTuple):
 
 def _span(low: float, high: float, step: float) -> Array:
     return np.linspace(low, high, math.ceil((high - low) / step) + 1)
+
+
+def swr_of(impedance: complex, z0: float) -> float:
+    both = abs(impedance + z0) + abs(impedance - z0)
+    return both**2 / (4 * z0 * impedance.real) if impedance.real > 0 else math.inf
 
 
 class Point:
@@ -45,8 +51,13 @@ class Point:
         return self._solver
 
     @cached_property
-    def impedances(self) -> list[complex]:
+    def source_impedances(self) -> list[complex]:
         return self.solver().impedances
+
+    @property
+    def impedances(self) -> list[complex]:
+        """Of each feed."""
+        return [sum(self.source_impedances[i] for i in feed) for feed in self.model.feeds]
 
     @property
     def r(self) -> float:
@@ -58,9 +69,8 @@ class Point:
 
     @property
     def swr(self) -> float:
-        impedance = self.impedances[0]
-        both = abs(impedance + self.z0) + abs(impedance - self.z0)
-        return both**2 / (4 * self.z0 * impedance.real) if impedance.real > 0 else math.inf
+        """Of the worst feed."""
+        return max(swr_of(impedance, self.z0) for impedance in self.impedances)
 
     def gain_at(self, azimuth: float, elevation: float) -> float:
         direction = Direction(azimuth, elevation)
@@ -77,7 +87,7 @@ class Point:
     def grid_steps(self) -> tuple[float, float]:
         """Azimuth and elevation steps that no lobe of an antenna of this size falls between."""
         points = (
-            np.concatenate([wire.points for wire in self.model.geometry.wires]) * self.mhz / LIGHT
+            np.concatenate([wire.corners for wire in self.model.geometry.wires]) * self.mhz / LIGHT
         )
         width = np.ptp(points[:, :2], axis=0).max()
         height = 2 * points[:, 2].max() if self.model.has_ground else np.ptp(points[:, 2])
@@ -172,8 +182,9 @@ class Point:
 
 
 class Solution:
-    """Arrays with a value for each frequency. The impedance is that of the deck's first source.
+    """Arrays with a value for each frequency.
 
+    `impedance`, `r` and `x` are those of the first feed, and `swr` is that of the worst.
     `gain_dbi`, `fb` and `fr` are for `direction`, or if that is None for the highest gain.
     """
 
@@ -199,6 +210,11 @@ class Solution:
     @property
     def impedance(self) -> Any:
         return self._each(lambda point: point.impedances[0])
+
+    @property
+    def impedances(self) -> Any:
+        """A row for each frequency, and a column for each feed."""
+        return self._each(lambda point: point.impedances)
 
     @property
     def r(self) -> Array:
@@ -233,12 +249,17 @@ class Solution:
     def _row(self, point: Point) -> dict[str, Any]:
         row: dict[str, Any] = {name: getattr(point, name) for name in ("mhz", "r", "x", "swr")}
         row |= {"gain_dbi": point.gain, "fb": point.fb, "fr": point.fr, **point.forward._asdict()}
-        pairs = zip(self._model.sources, point.impedances, strict=True)
-        return row | {
-            "sources": [
-                {"tag": s.tag, "segment": s.segment, "r": z.real, "x": z.imag} for s, z in pairs
-            ]
-        }
+        sources = self._model.sources
+        row["sources"] = [
+            {"tag": source.tag, "segment": source.segment, "r": z.real, "x": z.imag}
+            for source, z in zip(sources, point.source_impedances, strict=True)
+        ]
+        row["feeds"] = [
+            {"tag": sources[feed[0]].tag, "segment": sources[feed[0]].segment}
+            | {"r": z.real, "x": z.imag, "swr": swr_of(z, self.z0)}
+            for feed, z in zip(self._model.feeds, point.impedances, strict=True)
+        ]
+        return row
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -249,30 +270,35 @@ class Solution:
             "warnings": self.warnings,
         }
 
+    def _about_feeds(self) -> str:
+        sources, feeds, sentences = self._model.sources, self._model.feeds, []
+        for number, feed in enumerate(feeds[:_FEEDS_DESCRIBED], 1):
+            places = " and ".join(
+                f"tag {sources[i].tag} segment {sources[i].segment}" for i in feed
+            )
+            name = f"Feed {number}" if len(feeds) > 1 else "The feed"
+            if len(feed) > 1:
+                sentences.append(f"{name} is split over {places}, whose impedances are added.")
+            elif len(feeds) > 1:
+                sentences.append(f"{name} is on {places}.")
+        return " ".join(sentences)
+
     def table(self) -> Table:
-        columns = {
-            "MHz": "mhz",
-            "R": "r",
-            "X": "x",
-            "SWR": "swr",
-            "gain dBi": "gain_dbi",
-            "F/B dB": "fb",
-        }
-        columns |= {"F/R dB": "fr", "azimuth": "azimuth", "elevation": "elevation"}
-        rows = [
-            {
-                heading: row[key] if key == "mhz" else Rounded(row[key], 2)
-                for heading, key in columns.items()
-            }
-            for row in self._each(self._row)
-        ]
-        sources = len(self._model.sources)
-        note = f"The impedance is that of the first of {sources} sources; --json gives all." * (
-            sources > 1
-        )
-        return Table(
-            f"Impedance in ohms, SWR against {self.z0:g} ohms", list(columns), rows, note=note
-        )
+        """A row for each frequency and feed."""
+        figures = {"gain dBi": "gain_dbi", "F/B dB": "fb", "F/R dB": "fr"}
+        figures |= {"azimuth": "azimuth", "elevation": "elevation"}
+        rows = []
+        for row in self._each(self._row):
+            for number, feed in enumerate(row["feeds"], 1):
+                cells: dict[str, Any] = {"MHz": row["mhz"]}
+                if len(row["feeds"]) > 1:
+                    cells["feed"] = number
+                cells |= {key.upper(): Rounded(feed[key], 2) for key in ("r", "x", "swr")}
+                for heading, key in figures.items():
+                    cells[heading] = Rounded(row[key], 2) if number == 1 else ""
+                rows.append(cells)
+        title = f"Impedance in ohms, SWR against {self.z0:g} ohms"
+        return Table(title, list(rows[0]), rows, note=self._about_feeds())
 
     def __repr__(self) -> str:
         return repr(self.table())

@@ -1,9 +1,10 @@
+import os
 import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from nec2c import nec2c
 from support import (
     EXAMPLES,
     FORTRAN,
@@ -64,20 +65,6 @@ MODELS = {
     "cliff": FEED + "GE 1\nGN 0 0 0 0 13 .005\nGD 0 0 0 0 80 4 1 .3\n",
     "screen": "GW 1 9 0 0 .1 0 0 .58 .001\nGE 1\nGN 0 16 0 0 13 .005 2 .001\n",
 }
-
-
-def nec2c(text):
-    """The first impedance, and the gain by theta and phi."""
-    write("d.nec", text)
-    subprocess.run(["nec2c", "-i", "d.nec", "-o", "d.out"], check=True, timeout=60)
-    sources, pattern = (
-        Path("d.out").read_text().split("ANTENNA INPUT PARAMETERS")[1].split("RADIATION PATTERNS")
-    )
-    rows = re.findall(
-        r"^ +(\d+\.\d\d) +(\d+\.\d\d) +\S+ +\S+ +(-?\d+\.\d\d) ", pattern, re.MULTILINE
-    )
-    gains = {(float(theta), float(phi)): float(gain) for theta, phi, gain in rows}
-    return complex(*map(float, sources.split("\n")[3].split()[6:8])), gains
 
 
 @pytest.mark.needs("nec2c")
@@ -283,5 +270,5 @@ def test_the_amplitudes_example_finds_dolph_chebyshev():
 def test_an_old_pynec_is_refused(monkeypatch):
     Path("PyNEC-2.2.5.dist-info").mkdir()
     write("PyNEC-2.2.5.dist-info/METADATA", "Metadata-Version: 2.1\nName: PyNEC\nVersion: 2.2.5\n")
-    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
     assert "PyNEC 2.2.5 is too old" in command("nec", YAGI, "--evaluate", status=2).stderr
