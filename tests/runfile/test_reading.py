@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from support import BOX, FIXTURES, METHODS, VALLEY_C, bowl, command, command_json, outcome, write
 
 import cga
+from cga._runfile import reader
 
 STRATEGIES = ("auto", "cmaes", "de")
-from cga._runfile import reader
 
 
 def make(path="o1", **options):
@@ -132,7 +132,19 @@ def test_a_version_1_file_of_ga_ep_resumes():
     assert resumed.fun == 0.047740716487169266
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "ga-ep"])
+@pytest.mark.parametrize("method", STRATEGIES)
+def test_version_1_files_of_methods_that_have_changed_go_on_from_their_best(method):
+    shutil.copy(FIXTURES / f"version-1/{method}.run", "o1")
+    finished, cut = cga.read()
+    with pytest.warns(cga.CgaWarning, match="goes on from its best point"):
+        cga.resume("o1", cga.load(VALLEY_C), force=True)
+    first, second = cga.read()
+    assert outcome(first) == outcome(finished) and first.shares.keys() == finished.shares.keys()
+    assert second.nfev == 1200 and second.fun <= cut.fun
+    assert second.history[: len(cut.history)].tolist() == cut.history.tolist()
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("ga-ep", *STRATEGIES)])
 def test_version_1_files_resume_to_the_results_that_their_seed_gives(method):
     """The fixtures pin both the format and what a seed gives. They are never made anew."""
     expected = json.loads((FIXTURES / "version-1/results.json").read_text())[method]
