@@ -205,7 +205,7 @@ cga_status cga_create(const cga_problem *given, const cga_spec *method, cga_sear
     if (strcmp(method->component->family, "method"))
         return error_set(error, CGA_INVALID, "a search needs a method; got the %s '%s'",
                          method->component->family, method->component->name);
-    if (given->size != sizeof problem && given->size != first_size)
+    if (given->size < first_size || given->size > sizeof problem)
         return error_set(error, CGA_INVALID, "set the problem's size to sizeof(cga_problem)");
     memcpy(&problem, given, given->size);
     cga_status status = problem_check(&problem, error);

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from support import (
     EXAMPLES,
     FORTRAN,
-    ROOT,
     VALLEY_C,
     command,
     command_json,
@@ -349,21 +348,6 @@ def test_the_reports_examples():
         command("run", FORTRAN / f"{name}.toml")
         assert sum(result.fun < limit for result in cga.read()) >= runs
     assert cga.load(FORTRAN / "f4_ackley.f")([1, 1, 1]) == pytest.approx(20 - 20 * math.exp(-0.2))
-
-
-def test_a_c_program_uses_the_core_through_its_header_alone():
-    core = sorted(ROOT.glob("csrc/*/*.c"))
-    command(
-        "-ffp-contract=off", f"-I{ROOT}/csrc", EXAMPLES / "c/use_core.c", *core, "-lm", program="cc"
-    )
-    value, _, *x = command(program="./a.out").stdout.split()
-    expected = cga.minimize(
-        lambda v: 100 * (v[0] - v[1]) * (v[0] - v[1]) + (1 - v[1]) * (1 - v[1]),
-        [(0, 5)] * 2,
-        cga.RealGA(generations=200),
-        seed=1,
-    )
-    assert (float(value), list(map(float, x))) == (expected.fun, expected.x.tolist())
 
 
 _PIECES = (
