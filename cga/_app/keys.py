@@ -29,14 +29,15 @@ OBJECTIVE = _table(
         "convention",
         "text",
         (
-            "How it is called where no source shows that: legacy, legacy-double, array, "
-            "array-double, c or fortran."
+            "How it is called where no source shows that: legacy, legacy-double, legacy-f2c, "
+            "array, array-double, c or fortran."
         ),
         "NAME",
     ),
     Key("flags", "words", "More words for the compiler.", "WORDS"),
     Key("libraries", "words", "A library to link, such as lapack.", "NAME", ("--library",)),
     Key("constraints", "whole", "How many constraint values it returns with its value.", "M"),
+    Key("responses", "whole", "How many responses a compiled routine puts in its array.", "M"),
     Key("reads", "whole", "How many variables it reads, if its array is declared larger.", "N"),
     Key("setup", "text", "A routine that each worker calls before its first evaluation.", "NAME"),
     Key("thread_safe", "flag", "It keeps no state, so unprotected workers can be threads."),

@@ -152,11 +152,8 @@ cdef void call_native_rows(void *address) noexcept nogil:
 
 
 cdef const char *guarded(void (*body)(void *) noexcept nogil, Work *work) noexcept nogil:
-    """Returns NULL, or what the objective did that would have ended the process."""
-    if work.native.guard:
-        return work.native.guard(body, work)
-    body(work)
-    return NULL
+    """Returns NULL, or what the objective did that would have ended the process, or ABANDONED."""
+    return run_watched(work.native.guard, body, work)
 
 
 cdef class Function:
@@ -258,6 +255,10 @@ cdef class Function:
             work.row_began = now()
         while self.in_c and work.done < work.count:
             cause = guarded(call_native_rows, work)
+            if cause == ABANDONED:
+                with gil:
+                    self.error, self.has_news = pending_interrupt(), True
+                break
             if cause:
                 with gil:
                     self.stopped = True
@@ -340,6 +341,8 @@ cdef class Function:
         if self.native.address:
             with nogil:
                 cause = guarded(call_native_once, work)
+            if cause == ABANDONED:
+                raise pending_interrupt()
             if cause:
                 self.stopped = True
                 raise errors.EvaluationError(cause.decode(errors="replace"))

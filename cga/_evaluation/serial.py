@@ -3,7 +3,7 @@
 import time
 from contextlib import nullcontext
 
-from cga import _processes
+from cga import _core, _processes
 from cga._evaluation.task import Answer, Run, Task
 
 _SLICE = 0.02  # seconds in C before Python sees to signals, progress and recording
@@ -27,7 +27,8 @@ class Serial:
             return
         start, before = time.monotonic(), run.search.evaluations
         try:
-            run.search.advance(self._function, min(_SLICE, run.deadline - start), pause)
+            with _core.Watch(self._task.objective._is_machine_code):
+                run.search.advance(self._function, min(_SLICE, run.deadline - start), pause)
         finally:
             run.clear_all_but_streak()
         self.pace = (time.monotonic() - start) / max(run.search.evaluations - before, 1)

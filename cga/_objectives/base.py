@@ -6,6 +6,7 @@ from typing import Any
 
 from cga import _core
 from cga._objectives.fingerprint import fingerprint_of
+from cga._responses import unflatten
 from cga._values import Array, as_array, describe
 from cga.errors import EvaluationError, InputError
 
@@ -16,31 +17,35 @@ class Objective:
     name = "objective"
     convention = "python"
     constraints = 0  # how many constraint values come with each value
+    responses = 0  # how many responses a compiled routine gives in place of a value
     thread_safe = False
 
     _recipe: dict[str, Any] | None = None  # what it takes to load it again, if it came from files
     _is_external = False  # whether it starts a program
     _ends_processes = False  # whether it has a STOP that only another process can survive
+    _is_machine_code = False  # whether it runs no Python, so that Ctrl-C can abandon it
     _shares_files = False  # whether it uses fixed file names, so that workers need a folder each
 
-    def __call__(self, x: Any, *args: Any) -> float:
+    def __call__(self, x: Any, *args: Any) -> Any:
         return self.evaluate(x, *args)[0]
 
-    def evaluate(self, x: Any, *args: Any) -> tuple[float, Array]:
-        """The value and the constraint values. Raises EvaluationError if the code stops."""
+    def evaluate(self, x: Any, *args: Any) -> tuple[Any, Array]:
+        """The value or the responses, and the constraints. A failure raises EvaluationError."""
         point = as_array(x)
         if point is None or point.ndim != 1 or not point.size:
             raise InputError(f"x must be a list of numbers; got {describe(x)}")
         self._prepare(point)
         self._set_up()
         function = self._function(point.size, args, False)
-        with self._in_use(in_this_folder=True):
+        with self._in_use(in_this_folder=True), _core.Watch(self._is_machine_code):
             values, constraints, causes, error = function.evaluate(point[None])
         self._flush()
         if error is not None:
             raise error
         if causes:
             raise EvaluationError(f"{self.name} {causes[0][1]}")
+        if function.responses and (responses := function.responses[0]):
+            return unflatten(*responses), constraints[0]
         return float(values[0]), constraints[0]
 
     def __repr__(self) -> str:

@@ -89,10 +89,16 @@ class Call:
         return "fx" in self.roles or self.routine.result not in ("void", "int", "long")
 
     @property
+    def outputs_written(self) -> int:
+        """How much of g is declared, or used by plain numbers."""
+        g = self.argument("g")
+        return g.highest - g.lower + 1 if g and g.highest is not None else 0
+
+    @property
     def declared_outputs(self) -> int:
         """The size of g, if that is a constant. A size of 1 is the old way to write any size."""
         g = self.argument("g")
-        size = g.highest - g.lower + 1 if g and g.is_sized and g.highest is not None else 0
+        size = self.outputs_written if g and g.is_sized else 0
         return size if size > 1 or self.has_value else 0
 
     def variables_read(self, first: int) -> int:

@@ -194,7 +194,8 @@ class F2pyObjective(Objective):
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
         convention, is_direct = self._plans[variables]
         function = _core.Function(variables)
-        if is_direct and not args and not vectorized:
+        self._is_machine_code = is_direct and not args and not vectorized
+        if self._is_machine_code:
             function.use_native(self._address(), convention, owner=self._routine)
         else:
             function.use_python(

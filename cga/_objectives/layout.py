@@ -1,4 +1,4 @@
-"""Where the variables start in a compiled objective's array, and how many it reads."""
+"""Fitting a compiled objective's arrays to the job: where they start, and their sizes."""
 
 import warnings
 
@@ -97,3 +97,39 @@ def check_size(
     if array and array.is_sized and size > least > 1:
         message = f"{name} declares {least} variables, but got {size}"
         warnings.warn(f"{message}; the others may have no effect", CgaWarning, stacklevel=3)
+
+
+def check_outputs(
+    name: str, call: Call | None, convention: Convention, constraints: int, responses: int
+) -> None:
+    """The array g holds either constraints or responses."""
+    count, kind = constraints or responses, "responses" if responses else "constraints"
+    has_value = call is None or call.has_value
+    if constraints and responses:
+        raise InputError(
+            "a compiled objective gives either constraints or responses; put the constraints "
+            "among the responses, and name them in limits= or --limit"
+        )
+    if count and not convention.constrained:
+        raise InputError(
+            f"{name} has no arguments for {kind}; it must be subroutine f(n, x, fx, m, g), double "
+            "f(int n, const double *x, int m, double *g, void *data) or fcn(m, n, x, fvec, iflag)"
+        )
+    if not has_value and not responses:
+        raise InputError(
+            f"{name} fills an array of responses; say how many, with responses=M or --responses M"
+        )
+    if convention.constrained and not count:
+        raise InputError(
+            f"{name} returns constraints or responses; say how many, with constraints=M or "
+            "responses=M (--constraints M or --responses M)"
+        )
+    if call and count < call.outputs_written:
+        raise InputError(f"{name} declares {call.outputs_written} {kind}, not {count}")
+
+
+def check_square(name: str, call: Call | None, outputs: int, size: int) -> None:
+    """MINPACK's systems of equations declare fvec(n)."""
+    array, count = (call.argument("g"), call.argument("n")) if call else (None, None)
+    if array and count and array.extent and array.extent == count.name and outputs != size:
+        raise InputError(f"{name} gives a number for each of its {size} variables, not {outputs}")

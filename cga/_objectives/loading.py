@@ -17,6 +17,8 @@ from cga._text import existing_file
 from cga._values import describe, truth, whole_number
 from cga.errors import InputError
 
+_MOST_RESPONSES = 1_000_000  # CGA_MAX_RESPONSES in cga.h
+
 
 def _words(name: str, value: str | Sequence[str]) -> tuple[str, ...]:
     try:
@@ -67,21 +69,28 @@ def load(
     flags: str | Sequence[str] = (),
     libraries: str | Sequence[str] = (),
     constraints: int = 0,
+    responses: int = 0,
     reads: int | None = None,
     setup: str | None = None,
     thread_safe: bool = False,
 ) -> Objective:
     """Loads an objective. Sources are compiled once, into a cache.
 
-    source: Fortran, C or Python files, object files, a shared library, an f2py module or routine,
-        a ctypes, cffi, Numba or SciPy function pointer, or a Python callable.
+    source: Fortran, C, C++ or Python files, object files, a shared library, an f2py module or
+        routine, a ctypes, cffi, Numba or SciPy function pointer, or a Python callable.
     function: the routine's name, if it is not `func`.
     convention: how it is called, where no source shows that.
     flags, libraries: more words for the compiler, and libraries to link, such as ["lapack"].
     constraints: how many constraint values it returns with its value.
+    responses: how many responses a compiled routine puts in its array, for a goal to judge.
     reads: how many variables it reads, if its array is declared larger.
     setup: a routine without arguments that each process calls before its first evaluation.
     thread_safe: it keeps no state, so that workers can be threads.
+
+    Returns an Objective, to give to `minimize` or to call:
+
+        fit = cga.load("fit.f", responses=40)
+        residuals = fit([2.0, 0.4, 1.5])
     """
     options = Options(
         function,
@@ -92,6 +101,7 @@ def load(
         None if reads is None else whole_number("reads", reads),
         setup,
         truth("thread_safe", thread_safe),
+        whole_number("responses", responses, 0, _MOST_RESPONSES),
     )
     if isinstance(source, Objective) and not more and options == Options():
         return source

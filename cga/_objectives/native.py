@@ -24,7 +24,7 @@ from cga._objectives.convention import (
     declared_call,
     settle_call,
 )
-from cga._objectives.layout import check_size, settle_layout
+from cga._objectives.layout import check_outputs, check_size, check_square, settle_layout
 from cga._objectives.signature import Routine
 from cga._objectives.toolchain import kind_of
 from cga._objectives.trials import Trials
@@ -46,11 +46,13 @@ class Options:
     reads: int | None = None
     setup: str | None = None
     thread_safe: bool = False
+    responses: int = 0
 
     def stated_convention(self) -> Convention:
         """For a routine whose declaration cannot be read."""
         named = convention_named(self.convention or "legacy")
-        return replace(named, constrained=bool(self.constraints) and named.style != "array")
+        has_array = bool(self.constraints or self.responses) and named.style != "array"
+        return replace(named, constrained=has_array)
 
 
 def open_library(path: str | Path) -> ctypes.CDLL:
@@ -89,15 +91,18 @@ class NativeObjective(Objective):
         self._conventions: dict[int, Convention] = {}  # as settled for each number of variables
         self._data = self._guard = 0
         self._owner: object = None
-        if convention.constrained and not self.constraints:
-            raise InputError(
-                f"{name} returns constraints; say how many, with constraints=M or --constraints M"
-            )
-        if self.constraints and not convention.constrained:
-            raise InputError(
-                f"{name} has no arguments for constraints; it must be subroutine f(n, x, fx, m, g) "
-                "or double f(int n, const double *x, int m, double *g, void *data)"
-            )
+        self.responses = options.responses
+        check_outputs(name, call, convention, self.constraints, self.responses)
+
+    def _goal(self) -> tuple[Any, Any]:
+        if not self.responses:
+            return None, None
+        if self._call and not self._call.has_value:
+            return "squares", None
+        raise InputError(
+            f"{self.name} gives responses, so it needs a goal, such as goal='squares' or "
+            "--goal worst"
+        )
 
     def _prepare(self, x: Array) -> None:
         if x.size not in self._conventions:
@@ -106,16 +111,23 @@ class NativeObjective(Objective):
                 trials = Trials(self._try, convention)
                 convention = settle_layout(self.name, self._call, convention, trials, x)
             check_size(self.name, self._call, convention, self._options.reads, x.size)
+            check_square(self.name, self._call, self.constraints or self.responses, x.size)
             self._conventions[x.size] = convention
         self.convention = self._conventions[x.size].name
 
     def _try(self, convention: Convention, slots: Array) -> float:
         self._set_up()
-        return float(self._called_as(convention, slots.size).evaluate(slots[None])[0][0])
+        function = self._called_as(convention, slots.size)
+        value = float(function.evaluate(slots[None])[0][0])
+        responses = function.responses[0] if function.responses else None
+        # Unequal weights let a change in any of the responses show.
+        return float(responses.numbers @ np.linspace(1, 2, self.responses)) if responses else value
 
     def _called_as(self, convention: Convention, variables: int) -> _core.Function:
         function = _core.Function(variables, self.constraints)
         function.use_native(self._address, convention, self._data, self._guard, self._owner)
+        if self.responses:
+            function.use_native_responses(self.responses)
         return function
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
@@ -144,6 +156,8 @@ class Entry:
 class LibraryObjective(NativeObjective):
     """A routine in a shared library. It is pickled as the library's bytes, and so reaches
     workers that share no file system."""
+
+    _is_machine_code = True
 
     def __init__(
         self, name: str, path: Path, entry: Entry, options: Options, fingerprint: str
@@ -178,7 +192,8 @@ class LibraryObjective(NativeObjective):
 
     def _fingerprint(self) -> str:
         symbol = (self._call.routine if self._call else self._entry).symbols[0]
-        return cache.digest(self._digest, symbol, self.convention, self._options.setup)
+        responses = [self.responses] if self.responses else []
+        return cache.digest(self._digest, symbol, self.convention, self._options.setup, *responses)
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = (self._entry, self._options, self._digest)
@@ -228,10 +243,6 @@ def _declared(name: str, library: ctypes.CDLL, routine: Routine, options: Option
     symbols = [wrappers.ENTRY] if call.convention.wrapped else routine.symbols
     if not address_of(library, *symbols):
         raise InputError(f"'{routine.name}' is private to {name}; make it public")
-    if 0 < options.constraints < call.declared_outputs:
-        raise InputError(
-            f"{name} declares {call.declared_outputs} constraints, not {options.constraints}"
-        )
     return Entry(symbols, call.convention, call)
 
 
@@ -261,6 +272,7 @@ def load_compiled(paths: list[Path], options: Options) -> LibraryObjective:
         entry = _undeclared(name, library, routines, options)
     else:
         entry = _declared(name, library, routine, options)
-    if entry.call:
-        options = replace(options, constraints=options.constraints or entry.call.declared_outputs)
+    if entry.call and not (options.constraints or options.responses):
+        count, has_value = entry.call.declared_outputs, entry.call.has_value
+        options = replace(options, constraints=count * has_value, responses=count * (not has_value))
     return LibraryObjective(name, path, entry, _with_setup_symbol(options, routines), fingerprint)

@@ -86,4 +86,6 @@ def load_pointer(source: Any, options: Options) -> NativeObjective | None:
         )
     objective = NativeObjective(name, address, convention, options, call)
     objective._data, objective._owner = data, source
+    # A pointer without a name may be a callback, which leads back into Python.
+    objective._is_machine_code = hasattr(source, "__name__")
     return objective

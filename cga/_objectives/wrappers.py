@@ -1,16 +1,16 @@
 """Source text that gives an objective of any known form the one that the core calls:
 
-    void cga_objective(int *n, real *x, double *fx, int *m, double *g)
+    void cga_wrapper(int *n, real *x, double *fx, int *m, double *g)
 
 The wrapper is in the objective's own language, so that the compiler checks and arranges the call.
-`fx` and `g` hold NaN on entry. A routine that has no value of its own gives the sum of squares.
+`fx` and `g` hold NaN on entry.
 """
 
 from cga._objectives.convention import Call
 from cga._objectives.fortran_signature import TYPES
 from cga._objectives.signature import PLAIN_REALS, REALS, Argument
 
-ENTRY = "cga_objective"
+ENTRY = "cga_wrapper"
 
 _FORTRAN_TYPES = {
     name: "{}({})".format(*declared.lower().split())
@@ -110,7 +110,6 @@ def in_fortran(call: Call) -> str:
         *before,
         statement,
         *after,
-        *([] if call.has_value else ["cga_fx = dot_product(cga_g, cga_g)"]),
         *(f"if ({each}) {name} = cga_nan" for each in failures for name in ("cga_fx", "cga_g")),
         "end subroutine",
     ]
@@ -166,8 +165,6 @@ def in_c(call: Call) -> str:
         statement = f"long cga_status = {statement}"
         failures.append("cga_status < 0")
     each_output = "for (cga_i = 0; cga_i < cga_m; cga_i++)"
-    if not call.has_value:
-        after += ["*cga_fx = 0;", f"{each_output} *cga_fx += cga_g[cga_i] * cga_g[cga_i];"]
     for failure in failures:
         after.append(
             f"if ({failure}) {{ *cga_fx = cga_nan; {each_output} cga_g[cga_i] = cga_nan; }}"
