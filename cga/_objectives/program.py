@@ -11,6 +11,7 @@ from typing import IO
 
 from cga import _processes
 from cga._processes.family import end_family
+from cga._processes.orders import UNBUFFERED
 from cga._text import MEGABYTE
 from cga.errors import EvaluationError
 
@@ -19,7 +20,7 @@ _CHUNK = 2**16
 _STEP = 0.05  # seconds
 _LINGERING_STEPS = 20  # for a background process that holds the output open
 # Or what a program printed before a timeout would die in its buffers.
-_UNBUFFERED = {"PYTHONUNBUFFERED": "1", "GFORTRAN_UNBUFFERED_PRECONNECTED": "y"}
+_UNBUFFERED = UNBUFFERED | {"PYTHONUNBUFFERED": "1"}
 
 
 def _from_a_whole_line(tail: bytes) -> bytes:

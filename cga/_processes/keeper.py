@@ -24,7 +24,7 @@ from multiprocessing.connection import Connection
 
 from cga._processes.family import descendants, end_family
 from cga._processes.forking import fork, parent_only
-from cga._processes.orders import STANDARD_ERROR, Orders, python_command
+from cga._processes.orders import STANDARD_ERROR, UNBUFFERED, Orders, python_command
 
 ORDER = struct.Struct("cd")  # START or END, and the seconds that the child has to end by itself
 START, END = b"s", b"e"
@@ -89,7 +89,7 @@ class _Keeping:
             os.set_inheritable(descriptor, True)
             names = " ".join([str(descriptor), *self._orders.memories])
             command = python_command("child", "spawned", names)
-            self._child = os.posix_spawn(command[0], command, os.environ, setpgroup=0)
+            self._child = os.posix_spawn(command[0], command, UNBUFFERED | os.environ, setpgroup=0)
         os.close(descriptor)
 
     def _reap(self) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 STANDARD_ERROR = "<standard error>"
+# Or what Fortran has printed to a log would be lost in a crash.
+UNBUFFERED = {"GFORTRAN_UNBUFFERED_PRECONNECTED": "y"}
 _ENTER = (
     "import sys; sys.path[:] = sys.argv[2:]; from cga._processes.{0} import {1}; {1}(sys.argv[1])"
 )

@@ -20,7 +20,7 @@ from multiprocessing.connection import Pipe, PipeConnection, wait
 from pathlib import Path
 from typing import IO
 
-from cga._processes.orders import STANDARD_ERROR, Orders, python_command
+from cga._processes.orders import STANDARD_ERROR, UNBUFFERED, Orders, python_command
 
 START_METHODS = ("spawn",)
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGBREAK)
@@ -102,7 +102,7 @@ class Keeper:
 
     def start(self) -> PipeConnection:
         mine, theirs = Pipe()
-        log, environment = self._orders.log, None
+        log, environment = self._orders.log, UNBUFFERED | os.environ
         command = python_command(
             "child", "spawned", " ".join([str(theirs.fileno()), *self._orders.memories])
         )
@@ -110,7 +110,7 @@ class Keeper:
         real_python = getattr(sys, "_base_executable", sys.executable)
         if real_python != sys.executable:
             command[0] = real_python
-            environment = os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
+            environment["__PYVENV_LAUNCHER__"] = sys.executable
         with theirs, ExitStack() as stack:
             os.set_handle_inheritable(theirs.fileno(), True)
             output = 2 if log == STANDARD_ERROR else None

@@ -3,16 +3,22 @@ import multiprocessing
 import os
 import shutil
 import signal
+import subprocess
+import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from support import BOX, VALLEY_C, command, command_json, outcome, write
+from support import BOX, VALLEY_C, command, command_json, is_running, outcome, wait_for, write
 
 import cga
 
 BOUNDS = [(0, 5)] * 2
 JOB = ("run", VALLEY_C, "--bounds", "0:5,0:5", "--seed", 1, "--max-evals", 400)
+ON_LOOPBACK = {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "shm"}
+QUIET_SCHEDULER = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
 CRASHING = "float func_(float *x) { if (x[1] > 4) raise(11); return x[1] + x[2]; }"
 
 
@@ -26,7 +32,7 @@ def client():
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            scheduler_kwargs=QUIET_SCHEDULER,
         ) as cluster,
         Client(cluster) as client,
     ):
@@ -93,7 +99,6 @@ def test_killing_a_dask_worker_changes_nothing(client, tmp_path):
 @pytest.mark.needs("mpiexec")
 @pytest.mark.parametrize("method", ["crc", "auto"])
 def test_mpi(method):
-    on_loopback = os.environ | {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "shm"}
     far = command(
         "-n",
         3,
@@ -104,7 +109,116 @@ def test_mpi(method):
         "--mpi",
         "--json",
         program="mpiexec",
-        env=on_loopback,
+        env=os.environ | ON_LOOPBACK,
     )
     assert json.loads(far.stdout)["x"] == command_json(*JOB, "--method", method)["x"]
     assert outcome(cga.read("o1").best) == outcome(cga.read("o1.1").best)
+
+
+def test_scratch_files_and_a_program_among_them_travel(client, tmp_path):
+    write("mesh/size.dat", "4")
+    write("solver", "#!/bin/sh\ncat mesh/size.dat").chmod(0o755)
+
+    class Remote:
+        """By the time that its workers hear of the job, this machine's files are gone."""
+
+        def submit(self, *words):
+            shutil.rmtree("mesh", ignore_errors=True)
+            Path("solver").unlink(missing_ok=True)
+            return client.get_executor(pure=False).submit(*words)
+
+    options = {"workers": Remote(), "scratch": ["mesh", "solver"], "max_evals": 3}
+    assert cga.minimize(cga.Command("./solver"), BOX, **options).fun == 4
+
+
+def hanging(folder):
+    """Notes its process. Past 0.5 it starts a program and waits for it."""
+
+    def objective(x):
+        program = subprocess.Popen(["sleep", "1000"]) if x[0] > 0.5 else None
+        with open(folder / "pids", "a") as file:
+            print(os.getppid(), os.getpid(), program.pid if program else "", file=file)
+        return program.wait() if program else 0
+
+    return objective
+
+
+def all_have_ended():
+    return not any(map(is_running, Path("pids").read_text().split()))
+
+
+@pytest.mark.parametrize("kind", ["dask", "pool"])
+def test_nothing_of_a_job_stays_on_the_executor(client, tmp_path, kind):
+    def interrupt():
+        wait_for(Path("pids").exists)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    with ProcessPoolExecutor(1) as pool:
+        options = {"workers": client if kind == "dask" else pool, "isolate": True}
+        cga.minimize(hanging(tmp_path), [(0, 0.5)], max_evals=4, **options)
+        wait_for(all_have_ended)
+        os.remove("pids")
+        threading.Thread(target=interrupt).start()
+        with pytest.raises(KeyboardInterrupt):
+            cga.minimize(hanging(tmp_path), [(0.6, 1)], **options)
+        wait_for(all_have_ended)
+
+
+class Failing:
+    """An executor that fails some of its work as Dask would."""
+
+    def __init__(self, error, every):
+        self.error, self.every, self.count = error, every, 0
+
+    def submit(self, function, *arguments):
+        future, self.count = Future(), self.count + 1
+        if self.count % self.every:
+            future.set_result(function(*arguments))
+        else:
+            future.set_exception(self.error)
+        return future
+
+
+def test_points_that_die_with_their_workers_are_sent_again_but_not_for_ever():
+    from distributed import KilledWorker
+
+    killed = KilledWorker("task", SimpleNamespace(address="far"), 3)
+    options = {"seed": 1, "max_evals": 300}
+    far = cga.minimize(lambda x: x @ x, BOX, "crc", workers=Failing(killed, 5), **options)
+    assert outcome(far) == outcome(cga.minimize(lambda x: x @ x, BOX, "crc", **options))
+    for error, cause in [(killed, "workers died.*cga resume"), (ImportError(), "cga installed")]:
+        with pytest.raises(cga.RunError, match=cause):
+            cga.minimize(sum, BOX, workers=Failing(error, 1))
+
+
+def test_a_lost_scheduler_is_named():
+    from distributed import Client, Scheduler
+    from distributed.utils import LoopRunner
+
+    runner = LoopRunner()
+    runner.start()
+
+    async def start():
+        return await Scheduler(host="127.0.0.1", port=0, **QUIET_SCHEDULER)
+
+    scheduler = runner.run_sync(start)
+    with Client(scheduler.address, timeout=10) as own:
+        threading.Timer(0.5, runner.run_sync, [scheduler.close]).start()
+        with pytest.raises(cga.RunError, match="scheduler was lost.*cga resume"):
+            cga.minimize(sum, BOX, "crc", workers=own)
+    runner.stop()
+
+
+@pytest.mark.needs("mpiexec")
+def test_ctrl_c_ends_an_mpi_job_with_a_busy_rank_and_an_idle_one():
+    write("solver", "#!/bin/sh\necho $$ $PPID >> pids; sleep 1000").chmod(0o755)
+    words = "mpiexec -n 3 cga run --command ./solver --bounds 0:1 --max-evals 1 --mpi".split()
+    job = subprocess.Popen(words, env=os.environ | ON_LOOPBACK, stderr=subprocess.PIPE, text=True)
+    try:
+        wait_for(Path("pids").exists)
+        job.send_signal(signal.SIGINT)
+        messages = job.communicate(timeout=60)[1]
+    finally:
+        job.terminate()
+    assert "Interrupted" in messages and "Traceback" not in messages
+    wait_for(all_have_ended)

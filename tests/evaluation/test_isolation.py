@@ -48,7 +48,8 @@ def processes_in(folder):
 
 
 @fortran
-def test_stops_crashes_and_hangs_cost_one_candidate_each(tmp_path):
+def test_stops_crashes_and_hangs_cost_one_candidate_each(tmp_path, start_method):
+    budget = 5100 if start_method == "fork" else 60  # as each failure starts a new Python
     words = (
         "run",
         source("f.f", FRAGILE),
@@ -60,24 +61,27 @@ def test_stops_crashes_and_hangs_cost_one_candidate_each(tmp_path):
         2,
         "--timeout",
         1,
+        "--max-evals",
+        budget,
     )
     result = command_json(*words)
     failed = command_json("read", "o1", "failures")["rows"]
-    assert result["fun"] < 1e-9 and result["nfev"] == 5100 and result["failures"] == len(failed)
+    assert result["fun"] < (1e-9 if budget > 60 else 0.1)
+    assert result["nfev"] == budget and result["failures"] == len(failed)
     causes = [
         "STOP" if x > 0.85 else "SIGSEGV" if x < -0.85 else "timeout" if y > 0.98 else "none"
         for x, y in (row["x"] for row in failed)
     ]
     assert all(cause in row["cause"] for cause, row in zip(causes, failed, strict=True))
     assert set(causes) == {"STOP", "SIGSEGV", "timeout"}
-    assert Path("o1.log").read_text().count("trying") == 5100 - len(failed)
+    assert Path("o1.log").read_text().count("trying") == budget - len(failed)
     assert command_json(*words, "--workers", 2)["x"] == result["x"]
     assert command_json("read", "o1", "failures")["rows"] == failed
     assert not processes_in(tmp_path)
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
-def test_no_process_outlives_its_parent(tmp_path, number):
+def test_no_process_outlives_its_parent(tmp_path, number, start_method):
     write("f.c", 'float func_(float *x) { system("touch begun; sleep 1000"); return 0; }')
     parent = subprocess.Popen(["cga", "run", "f.c", "--bounds", "0:1", "--workers", "2"])
     wait_for(Path("begun").exists)
@@ -97,23 +101,26 @@ def test_no_process_outlives_its_parent(tmp_path, number):
     ],
 )
 @pytest.mark.parametrize("vectorized", [False, True])
-def test_a_protected_python_objective_fails_as_nan_would(action, cause, vectorized):
+def test_a_protected_python_objective_fails_as_nan_would(action, cause, vectorized, start_method):
+    budget, least_failures = (1500, 4) if start_method == "fork" else (100, 1)
+
     def run(fail, **options):
         def objective(x):
             return fail() if abs(x[0] - 0.6) < 0.02 else bowl(x)
 
         function = (lambda rows: [objective(x) for x in rows]) if vectorized else objective
         return cga.minimize(
-            function, BOX, "crc", seed=1, max_evals=1500, vectorized=vectorized, **options
+            function, BOX, "crc", seed=1, max_evals=budget, vectorized=vectorized, **options
         )
 
     result, expected = run(action, isolate=True, on_error="skip"), run(lambda: np.nan)
-    assert outcome(result) == outcome(expected) and result.failures > 3
+    assert outcome(result) == outcome(expected) and result.failures >= least_failures
     assert [f.evaluation for f in result.failed] == [f.evaluation for f in expected.failed]
     assert all(cause in failure.cause for failure in result.failed)
 
 
-def test_a_crash_repeats_no_evaluation():
+def test_a_crash_repeats_no_evaluation(start_method):
+    budget = 20_000 if start_method == "fork" else 4000
     write(
         "f.c",
         (
@@ -122,13 +129,16 @@ def test_a_crash_repeats_no_evaluation():
         ),
     )
     result = command_json(
-        "run", "f.c", "--bounds", "0:1", "--method", "random", "--max-evals", 20_000, "--seed", 1
+        "run", "f.c", "--bounds", "0:1", "--method", "random", "--max-evals", budget, "--seed", 1
     )
-    assert result["failures"] > 5 and Path("o1.log").stat().st_size == result["nfev"] == 20_000
+    assert (
+        result["failures"] > budget // 4000
+        and Path("o1.log").stat().st_size == result["nfev"] == budget
+    )
 
 
 @pytest.mark.parametrize("options", [{"workers": 2}, {"isolate": True}])
-def test_an_exception_in_a_worker_keeps_its_class(options):
+def test_an_exception_in_a_worker_keeps_its_class(options, start_method):
     class Odd(Exception):
         def __init__(self, first, second):
             super().__init__(f"{first} and {second}")
@@ -158,7 +168,7 @@ def test_endless_timeouts_stop_sooner():
 
 
 @fortran
-def test_each_worker_is_set_up_and_has_a_folder_of_its_own():
+def test_each_worker_is_set_up_and_has_a_folder_of_its_own(start_method):
     source(
         "f.f",
         """
@@ -199,7 +209,7 @@ def test_each_worker_is_set_up_and_has_a_folder_of_its_own():
     assert result["x"] == pytest.approx([2.5], abs=1e-4) and not Path("work.dat").exists()
 
 
-def test_workers_are_lasting_processes_and_share_the_work():
+def test_workers_are_lasting_processes_and_share_the_work(start_method):
     def note(kind):
         with open("calls", "a") as file:
             print(kind, os.getpid(), file=file)
@@ -223,7 +233,7 @@ def test_a_thread_safe_objective_runs_in_threads_of_this_process():
     assert cga.minimize(cga.load(path), BOX, workers=2, max_evals=50).fun != os.getpid()
 
 
-def test_printing_never_reaches_standard_output():
+def test_printing_never_reaches_standard_output(start_method):
     write("f.py", "print('importing')\ndef func(x):\n    print('calling')\n    return x[0]")
     for more in ((), ("--no-isolate",), ("--thread-safe", "--workers", 2)):
         assert (

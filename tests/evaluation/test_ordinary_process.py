@@ -8,9 +8,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
-from support import BOX, bowl, command, outcome, wait_for, write
+from support import BOX, bowl, command, is_running, outcome, wait_for, write
 
 import cga
 
@@ -25,13 +24,6 @@ def script(text):
 
 def noted(name):
     return Path(name).read_text().split()
-
-
-def is_running(pid):
-    try:
-        return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_a_script_needs_no_guard_and_may_use_lambdas():

@@ -33,7 +33,7 @@ def start(*words):
     )
 
 
-def test_kills_at_random_moments_lose_nothing():
+def test_kills_at_random_moments_lose_nothing(start_method):
     job = (
         "run",
         write("f.c", SLOW % 300),
@@ -61,8 +61,12 @@ def test_kills_at_random_moments_lose_nothing():
     ]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_slow_objectives_finished_evaluations_are_not_repeated(number):
+@pytest.mark.parametrize(
+    ("number", "start_method"),
+    [(signal.SIGINT, "fork"), (signal.SIGTERM, "spawn"), (signal.SIGKILL, "fork")],
+    indirect=["start_method"],
+)
+def test_a_slow_objectives_finished_evaluations_are_not_repeated(number, start_method):
     process = start(
         "run",
         write("f.c", SLOW % 200_000),
@@ -76,7 +80,8 @@ def test_a_slow_objectives_finished_evaluations_are_not_repeated(number):
         2,
     )
     wait_for(lambda: evaluations_in("o1") >= 5)
-    assert "another process" in command("resume", status=2).stderr
+    with pytest.raises(cga.InputError, match="another process"):
+        cga.resume("o1")
     process.send_signal(number)
     printed, messages = process.communicate()
     assert number == signal.SIGKILL or ("Lowest value" in printed and "cga resume o1" in messages)
