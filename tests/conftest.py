@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 import sys
@@ -19,6 +20,11 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+_LISTED = Path(__file__).with_name("platforms").joinpath("unix-only.txt").read_text().splitlines()
+LEFT_OUT = tuple(line for line in _LISTED if os.name == "nt" and line.startswith("tests/"))
+NO_COMPILER = re.compile(r"no (C|C\+\+|Fortran) compiler: ")
+collect_ignore = [line.removeprefix("tests/") for line in LEFT_OUT if line.endswith(".py")]
+
 
 def pytest_configure(config):
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -29,6 +35,8 @@ def pytest_configure(config):
 
 
 def pytest_runtest_setup(item):
+    if item.nodeid.startswith(LEFT_OUT):
+        pytest.skip("it is written for Unix")
     for marker in item.iter_markers("needs"):
         if not shutil.which(marker.args[0]):
             pytest.skip(f"{marker.args[0]} is not installed")
@@ -37,6 +45,9 @@ def pytest_runtest_setup(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
+    is_windows_without_compiler = os.name == "nt" and not shutil.which("gcc")
+    if report.failed and is_windows_without_compiler and NO_COMPILER.search(report.longreprtext):
+        report.outcome, report.longrepr = "skipped", (*item.location[:2], "it needs a compiler")
     if report.skipped and os.environ.get("CGA_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
     return report
@@ -55,5 +66,7 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture(params=START_METHODS)
 def start_method(request, monkeypatch):
     """Runs a test with each way of starting workers that this system has."""
+    if request.param not in START_METHODS:
+        pytest.skip(f"this system cannot {request.param}")
     monkeypatch.setenv("CGA_START_METHOD", request.param)
     return request.param

@@ -41,7 +41,7 @@ def bowl(x):
 def write(name, text):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
+    path.write_text(text, "utf-8", newline="")
     return path
 
 

@@ -1,6 +1,5 @@
 import os
 import random
-import resource
 import shutil
 import signal
 import subprocess
@@ -143,6 +142,8 @@ def test_a_method_with_a_python_operator_must_be_given_again():
 
 
 def test_a_full_disk_gives_the_best_point_and_a_file_that_resumes():
+    import resource
+
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
