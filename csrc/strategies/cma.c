@@ -14,8 +14,9 @@ enum { WINDOW_EVALUATIONS = 10, PATIENCE_EVALUATIONS = 60 }; /* more, for each v
 #define MOST_DEVIATION 0.5 /* the folded cube repeats, so a wider search learns nothing */
 #define MOST_LEARNING 0.99 /* c_1 + c_mu; below 1, so that C stays positive definite */
 #define STALE_CHANGE 0.5   /* C is factored again after it has changed by this over n */
+#define LONGEST_EXCESS 2.5 /* of |z| over sqrt(n); under 1 in 2,000 fresh samples exceed it */
 
-enum { LEAST_SIZE = 4, ROWS_AT_ONCE = 16 };
+enum { ROWS_AT_ONCE = 16 };
 
 /* The strategy samples an unbounded space, which is folded into the cube with round corners, so
  * that an optimum on a bound is an ordinary minimum (as in Hansen's own implementation). */
@@ -113,7 +114,7 @@ static bool factorise(Cma *self) {
 }
 
 void cma_begin(Cma *self, const double *mean, double sigma, size_t size) {
-    self->size = fewer(more(size, LEAST_SIZE), self->strategy.capacity);
+    self->size = fewer(more(size, CMA_LEAST_SIZE), self->strategy.capacity);
     self->generation = 0;
     self->improved_at = 0;
     self->sigma = sigma;
@@ -283,9 +284,48 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     return !(widest > LEAST_DEVIATION) || has_stalled(self);
 }
 
+void cma_draw(Cma *self, double *unfolded, double *point) {
+    size_t n = self->commons->n;
+    random_normals(&self->commons->run->random, self->work, n);
+    sample(self, self->work, unfolded, point);
+    for (size_t i = 0; i < n; i++)
+        unfolded[i] = self->mean[i] + self->sigma * unfolded[i];
+}
+
+/* Finds y and z from x. A point from an earlier distribution may be far out in this one, and its
+ * step is then shortened (Hansen, 2011). */
+static void recover(const Cma *self, const double *unfolded, double *step, double *normal) {
+    const Kernels *kernels = self->commons->run->kernels;
+    size_t n = self->commons->n;
+    for (size_t i = 0; i < n; i++)
+        step[i] = (unfolded[i] - self->mean[i]) / self->sigma;
+    copy_reals(normal, step, n);
+    for (size_t i = 0; i < n; i++) {
+        const double *row = self->factor + (self->diagonal ? i : i * n + i);
+        normal[i] /= row[0];
+        if (!self->diagonal)
+            kernels->add_scaled(normal + i + 1, -normal[i], row + 1, n - i - 1);
+    }
+    double longest = sqrt((double)n) + LONGEST_EXCESS;
+    double shrinking = lesser(longest / sqrt(kernels->dot(normal, normal, n)), 1);
+    for (size_t i = 0; i < n; i++) {
+        step[i] *= shrinking;
+        normal[i] *= shrinking;
+    }
+}
+
+bool cma_learn(Cma *self, const double *unfolded, const Score *scores, size_t size) {
+    size_t n = self->commons->n;
+    self->size = size;
+    set_weights_and_rates(self);
+    for (size_t k = 0; k < size; k++)
+        recover(self, unfolded + k * n, self->steps + k * n, self->normals + k * n);
+    return tell(&self->strategy, &(Answers){.scores = scores, .count = size});
+}
+
 static bool restored(void *address) {
     Cma *self = address;
-    self->size = more(self->size, LEAST_SIZE);
+    self->size = more(self->size, CMA_LEAST_SIZE);
     set_weights_and_rates(self);
     return true;
 }
@@ -299,7 +339,7 @@ Cma *cma_create(Commons *commons, size_t largest_size, bool diagonal) {
     self->strategy = (Strategy){ask, tell, rows};
     self->commons = commons;
     self->diagonal = diagonal;
-    self->size = LEAST_SIZE;
+    self->size = CMA_LEAST_SIZE;
     self->mean = kept_reals(run, 1, n);
     self->sigma_path = kept_reals(run, 1, n);
     self->path = kept_reals(run, 1, n);

@@ -10,7 +10,7 @@
 
 #include "strategies/strategy.h"
 
-enum { CMA_MEMORY = 256 };
+enum { CMA_LEAST_SIZE = 4, CMA_MEMORY = 256 };
 
 typedef struct {
     double mu_eff;           /* the variance-effective selection mass */
@@ -43,5 +43,11 @@ typedef struct {
 size_t cma_standard_size(size_t n);
 Cma *cma_create(Commons *commons, size_t largest_size, bool diagonal);
 void cma_begin(Cma *cma, const double *mean, double sigma, size_t size);
+
+/* In place of the strategy's ask: one sample, before and after it is folded into the cube. */
+void cma_draw(Cma *cma, double *unfolded, double *point);
+/* In place of its tell: a generation of any size that there is room for, which may hold points
+ * that were drawn earlier. Returns whether the episode is over. */
+bool cma_learn(Cma *cma, const double *unfolded, const Score *scores, size_t size);
 
 #endif

@@ -61,7 +61,7 @@ static size_t ask(Method *method, double *points) {
     return self->asked;
 }
 
-static void study_sample(Driver *self, const Answers *answers) {
+void driver_study_sample(Driver *self, const Answers *answers) {
     Commons *commons = &self->commons;
     size_t n = commons->n, valid = 0;
     double low = INFINITY, high = -INFINITY;
@@ -97,7 +97,7 @@ static bool tell(Method *method, const Answers *in_box) {
             copy_reals(commons->best, answers.points + row * commons->n, commons->n);
         }
     if (!self->is_running) {
-        study_sample(self, &answers);
+        driver_study_sample(self, &answers);
         return true;
     }
     self->report(self, &answers, before);

@@ -26,6 +26,8 @@ typedef struct Driver {
 /* Call driver_start, create the strategies, then call driver_finish with their largest batch. */
 void driver_start(Driver *driver, Run *run);
 void driver_finish(Driver *driver, size_t capacity);
+/* Sets the commons and the centre from answers in the unit cube, no more than the capacity. */
+void driver_study_sample(Driver *driver, const Answers *answers);
 
 /* The run's budget, or a nominal one if it has none. */
 size_t planned_budget(const Run *run);

@@ -9,6 +9,7 @@
 #include "strategies/crc_operators.h"
 #include "strategies/driver.h"
 #include "strategies/newton.h"
+#include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
 #include "strategies/walk.h"
 
@@ -253,6 +254,8 @@ static bool restored(void *address) {
 
 static Method *create(Run *run, const cga_spec *spec) {
     (void)spec;
+    if (run->parallel)
+        return parallel_auto_create(run);
     Portfolio *self = NEW(run, Portfolio, 1);
     if (!self)
         return NULL;

@@ -2,6 +2,7 @@
 #include "methods/methods.h"
 #include "strategies/cma.h"
 #include "strategies/driver.h"
+#include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
 
 typedef struct {
@@ -46,12 +47,12 @@ static void report(Driver *driver, const Answers *answers, Score before) {
     self->episodes += !self->in_episode;
 }
 
-static Restarts *start(Run *run, const cga_spec *spec) {
+static Restarts *start(Run *run, const cga_spec *spec, size_t size) {
     Restarts *self = NEW(run, Restarts, 1);
     if (!self)
         return NULL;
     *self = (Restarts){.driver = {.choose = choose, .report = report}, .spec = spec};
-    self->size = spec_count(spec, "population");
+    self->size = size;
     driver_start(&self->driver, run);
     KEEP(run, self->episodes);
     KEEP(run, self->in_episode);
@@ -67,21 +68,26 @@ static Method *finish(Run *run, Restarts *self) {
 
 static Method *create_cmaes(Run *run, const cga_spec *spec) {
     enum { AUTOMATIC, FULL, DIAGONAL };
-    Restarts *self = start(run, spec);
+    size_t form = spec_count(spec, "covariance"), n = run->box.n;
+    size_t given = spec_count(spec, "population"), size = given ? given : cma_standard_size(n);
+    bool diagonal = form == AUTOMATIC ? n > MOST_FULL_COVARIANCE : form == DIAGONAL;
+    if (run->parallel)
+        return parallel_cmaes_create(run, size, spec_number(spec, "sigma"), diagonal);
+    Restarts *self = start(run, spec, size);
     if (!self)
         return NULL;
-    size_t form = spec_count(spec, "covariance"), n = run->box.n;
-    self->size = self->size ? self->size : cma_standard_size(n);
-    self->cma = cma_create(&self->driver.commons, more(self->size, cma_largest_size(run)),
-                           form == AUTOMATIC ? n > MOST_FULL_COVARIANCE : form == DIAGONAL);
+    self->cma = cma_create(&self->driver.commons, more(size, cma_largest_size(run)), diagonal);
     return finish(run, self);
 }
 
 static Method *create_de(Run *run, const cga_spec *spec) {
-    Restarts *self = start(run, spec);
+    size_t given = spec_count(spec, "population");
+    if (run->parallel)
+        return parallel_de_create(run, given);
+    Restarts *self =
+        start(run, spec, given ? given : shade_size_for(run->box.n, planned_budget(run)));
     if (!self)
         return NULL;
-    self->size = self->size ? self->size : shade_size_for(run->box.n, planned_budget(run));
     self->shade = shade_create(&self->driver.commons, self->size);
     return finish(run, self);
 }

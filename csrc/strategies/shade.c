@@ -43,7 +43,7 @@ void shade_begin(Shade *self, size_t size, size_t allowance, const double *membe
 }
 
 /* Equations 1 and 2. */
-static void draw_parameters(Shade *self, size_t k) {
+static ShadeTrial draw_parameters(Shade *self, size_t k) {
     Random *random = &self->commons->run->random;
     size_t slot = random_below(random, SHADE_MEMORY);
     double normals[2], scale;
@@ -51,9 +51,8 @@ static void draw_parameters(Shade *self, size_t k) {
         random_normals(random, normals, 2);
         scale = clamp(self->scale_memory[slot], 0, 1) + PARAMETER_SPREAD * normals[0] / normals[1];
     } while (!(scale > 0));
-    self->scales[k] = lesser(scale, 1);
-    self->rates[k] =
-        clamp(self->rate_memory[slot] + PARAMETER_SPREAD * random_normal(random), 0, 1);
+    double rate = clamp(self->rate_memory[slot] + PARAMETER_SPREAD * random_normal(random), 0, 1);
+    return (ShadeTrial){k, lesser(scale, 1), rate};
 }
 
 /* Equation 4: a mutant that leaves the cube comes back half-way from the bound to its parent. */
@@ -64,7 +63,7 @@ static double repaired(double mutant, double parent) {
 }
 
 /* Equations 3 and 5: current-to-pbest/1 with the archive, then binomial crossover. */
-static void make_trial(Shade *self, size_t k, double *trial) {
+ShadeTrial shade_trial(Shade *self, size_t k, double *point) {
     Random *random = &self->commons->run->random;
     size_t n = self->commons->n, size = self->size;
     size_t elite = more((size_t)(GREEDINESS * (double)size + 0.5), 2);
@@ -75,13 +74,14 @@ static void make_trial(Shade *self, size_t k, double *trial) {
     const double *own = self->members + k * n, *first = self->members + a * n;
     const double *leader = self->members + self->order[random_below(random, elite)] * n;
     const double *second = b < size ? self->members + b * n : self->archive + (b - size) * n;
-    draw_parameters(self, k);
+    ShadeTrial trial = draw_parameters(self, k);
     size_t forced = random_below(random, n);
     for (size_t i = 0; i < n; i++) {
-        double mutant = own[i] + self->scales[k] * (leader[i] - own[i] + first[i] - second[i]);
-        bool crosses = random_chance(random, self->rates[k]) || i == forced;
-        trial[i] = crosses ? repaired(mutant, own[i]) : own[i];
+        double mutant = own[i] + trial.scale * (leader[i] - own[i] + first[i] - second[i]);
+        bool crosses = random_chance(random, trial.rate) || i == forced;
+        point[i] = crosses ? repaired(mutant, own[i]) : own[i];
     }
+    return trial;
 }
 
 static void rank(Shade *self) {
@@ -90,11 +90,12 @@ static void rank(Shade *self) {
 
 static size_t ask(Strategy *strategy, double *points) {
     Shade *self = (Shade *)strategy;
-    rank(self);
+    size_t n = self->commons->n;
     if (!self->started)
-        copy_reals(points, self->members, self->size * self->commons->n);
-    for (size_t k = 0; self->started && k < self->size; k++)
-        make_trial(self, k, points + k * self->commons->n);
+        copy_reals(points, self->members, self->size * n);
+    for (size_t k = 0; k < self->size; k++)
+        self->trials[k] =
+            self->started ? shade_trial(self, k, points + k * n) : (ShadeTrial){.member = k};
     return self->size;
 }
 
@@ -109,22 +110,24 @@ static void retire(Shade *self, const double *member) {
 
 /* Equations 6 to 9: a trial that is no worse replaces its parent, and successful parameters enter
  * the memory as Lehmer means, weighted by their gains. */
-static void select_trials(Shade *self, const Answers *answers) {
+static void select_trials(Shade *self, const ShadeTrial *trials, const Answers *answers) {
     size_t n = self->commons->n;
     double scale_sum = 0, scale_squares = 0, rate_sum = 0, rate_squares = 0;
-    for (size_t k = 0; k < self->size; k++) {
-        double gain = gain_of(self->scores[k], answers->scores[k]);
-        if (score_better(self->scores[k], answers->scores[k]))
+    for (size_t row = 0; row < answers->count; row++) {
+        ShadeTrial trial = trials[row];
+        size_t k = trial.member % self->size; /* the population may have shrunk since */
+        double gain = gain_of(self->scores[k], answers->scores[row]);
+        if (score_better(self->scores[k], answers->scores[row]))
             continue;
         if (gain > 0 && gain < HUGE_GAIN) {
             retire(self, self->members + k * n);
-            scale_sum += gain * self->scales[k];
-            scale_squares += gain * self->scales[k] * self->scales[k];
-            rate_sum += gain * self->rates[k];
-            rate_squares += gain * self->rates[k] * self->rates[k];
+            scale_sum += gain * trial.scale;
+            scale_squares += gain * trial.scale * trial.scale;
+            rate_sum += gain * trial.rate;
+            rate_squares += gain * trial.rate * trial.rate;
         }
-        copy_reals(self->members + k * n, answers->points + k * n, n);
-        self->scores[k] = answers->scores[k];
+        copy_reals(self->members + k * n, answers->points + row * n, n);
+        self->scores[k] = answers->scores[row];
     }
     if (scale_sum > 0) {
         self->scale_memory[self->slot] = scale_squares / scale_sum;
@@ -150,12 +153,11 @@ static void shrink(Shade *self) {
     self->archived = fewer(self->archived, self->size);
 }
 
-static bool tell(Strategy *strategy, const Answers *answers) {
-    Shade *self = (Shade *)strategy;
+bool shade_learn(Shade *self, const ShadeTrial *trials, const Answers *answers) {
     const Commons *commons = self->commons;
-    select_trials(self, answers);
+    select_trials(self, trials, answers);
     self->started = true;
-    self->spent += self->size;
+    self->spent += answers->count;
     shrink(self);
     rank(self);
     Score best = self->scores[self->order[0]], worst = self->scores[self->order[self->size - 1]];
@@ -167,8 +169,15 @@ static bool tell(Strategy *strategy, const Answers *answers) {
            (is_level && self->spent > LEAST_GENERATIONS * self->first_size);
 }
 
+static bool tell(Strategy *strategy, const Answers *answers) {
+    Shade *self = (Shade *)strategy;
+    return shade_learn(self, self->trials, answers);
+}
+
 static bool restored(void *address) {
-    return ((Shade *)address)->size >= LAST_SIZE;
+    Shade *self = address;
+    rank(self);
+    return self->size >= LAST_SIZE;
 }
 
 Shade *shade_create(Commons *commons, size_t largest_size) {
@@ -183,8 +192,7 @@ Shade *shade_create(Commons *commons, size_t largest_size) {
     self->members = new_reals(run, rows, n);
     self->archive = new_reals(run, rows, n);
     self->scores = NEW(run, Score, rows);
-    self->scales = NEW(run, double, rows);
-    self->rates = NEW(run, double, rows);
+    self->trials = NEW(run, ShadeTrial, rows);
     self->order = NEW(run, size_t, rows);
     self->scratch = NEW(run, SortItem, 2 * rows);
     keep_indices(run, &self->size, 1, rows + 1);
@@ -193,8 +201,7 @@ Shade *shade_create(Commons *commons, size_t largest_size) {
     keep_rows(run, self->members, rows, n * sizeof(double), &self->size);
     keep_rows(run, self->archive, rows, n * sizeof(double), &self->archived);
     keep_rows(run, self->scores, rows, sizeof(Score), &self->size);
-    keep_rows(run, self->scales, rows, sizeof(double), &self->size);
-    keep_rows(run, self->rates, rows, sizeof(double), &self->size);
+    keep_rows(run, self->trials, rows, sizeof(ShadeTrial), &self->size);
     KEEP(run, self->first_size);
     KEEP(run, self->started);
     KEEP(run, self->spent);

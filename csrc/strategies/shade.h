@@ -2,8 +2,8 @@
  * Fukunaga, 2014). Each member x is challenged by a trial u, a cross of x and the mutant
  * v = x + F (x_pbest - x + x_r1 - x_r2). Equation numbers are the paper's.
  *
- *   N       size          F   scales     M_F   scale_memory     H  SHADE_MEMORY
- *   N_init  first_size    CR  rates      M_CR  rate_memory      A  archive */
+ *   N       size          F   scale      M_F   scale_memory     H  SHADE_MEMORY
+ *   N_init  first_size    CR  rate       M_CR  rate_memory      A  archive */
 #ifndef CGA_SHADE_H
 #define CGA_SHADE_H
 
@@ -12,13 +12,18 @@
 enum { SHADE_MEMORY = 6 };
 
 typedef struct {
+    size_t member; /* that it challenges */
+    double scale, rate;
+} ShadeTrial;
+
+typedef struct {
     Strategy strategy;
     Commons *commons;
     size_t first_size, size, archived, slot, started;
     size_t spent, allowance; /* evaluations of this episode */
     double *members, *archive;
     Score *scores;
-    double *scales, *rates; /* of each trial */
+    ShadeTrial *trials; /* of the batch */
     double scale_memory[SHADE_MEMORY], rate_memory[SHADE_MEMORY];
     size_t *order;
     SortItem *scratch;
@@ -29,5 +34,10 @@ size_t shade_size_for(size_t n, size_t allowance);
 Shade *shade_create(Commons *commons, size_t largest_size);
 /* `member` is NULL, or a point to have in the first population. */
 void shade_begin(Shade *shade, size_t size, size_t allowance, const double *member);
+
+/* In place of the strategy's ask: one trial, once the first population has been told. */
+ShadeTrial shade_trial(Shade *shade, size_t member, double *point);
+/* In place of its tell: any number of trials. Returns whether the episode is over. */
+bool shade_learn(Shade *shade, const ShadeTrial *trials, const Answers *answers);
 
 #endif

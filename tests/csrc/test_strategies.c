@@ -213,6 +213,26 @@ TEST(cma_follows_the_tutorials_equations) {
     run_release(&bench.run);
 }
 
+TEST(cma_learns_from_drawn_points_as_from_a_batch) {
+    for (size_t diagonal = 0; diagonal < 2; diagonal++) {
+        Bench bench;
+        set_up(&bench, 0, 11);
+        Cma *batch = cma_create(&bench.commons, LAMBDA, diagonal);
+        Cma *drawn = cma_create(&bench.commons, ROWS, diagonal);
+        cma_begin(batch, middle, 0.02, LAMBDA);
+        cma_begin(drawn, middle, 0.02, ROWS);
+        for (int generation = 0; generation < 8; generation++) {
+            Answers answers = ask_and_evaluate(&bench, &batch->strategy, valley);
+            batch->strategy.tell(&batch->strategy, &answers);
+            cma_learn(drawn, answers.points, answers.scores, LAMBDA);
+        }
+        CHECK(near(drawn->sigma / batch->sigma, 1, 1e-9));
+        for (size_t i = 0; i < (diagonal ? N : N * N); i++)
+            CHECK(near(drawn->covariance[i], batch->covariance[i], 1e-9));
+        run_release(&bench.run);
+    }
+}
+
 static double ellipsoid(const double *x, double *constraint) {
     (void)constraint;
     double sum = 0;
@@ -246,8 +266,8 @@ TEST(shade_keeps_the_better_point_and_remembers_lehmer_means) {
             double gain = fmax(shade->scores[k].value - answers.scores[k].value, 0);
             least = fmin(least, shade->scores[k].value - gain);
             for (int power = 1; power <= 2; power++) {
-                f[power - 1] += gain * pow(shade->scales[k], power);
-                cr[power - 1] += gain * pow(shade->rates[k], power);
+                f[power - 1] += gain * pow(shade->trials[k].scale, power);
+                cr[power - 1] += gain * pow(shade->trials[k].rate, power);
             }
         }
         size_t slot = shade->slot;

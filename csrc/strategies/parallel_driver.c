@@ -1,0 +1,102 @@
+#include "strategies/parallel_driver.h"
+
+enum { GENERATION = 50 };                     /* evaluations, at least */
+enum { LEAST_SAMPLE = 4, MOST_SAMPLE = 128 }; /* answers that are studied */
+#define FROM_SAMPLE SIZE_MAX
+
+static size_t note_size(const Run *run) {
+    return sizeof(Note) + run->box.n * sizeof(double);
+}
+
+static Note *note_of(ParallelDriver *self, size_t slot) {
+    return (Note *)(self->notes + slot * note_size(self->driver.commons.run));
+}
+
+/* The sample goes on until half of the workers have answered, and the user's points have left. */
+static bool has_sample(const ParallelDriver *self) {
+    const Run *run = self->driver.commons.run;
+    size_t wanted = more(more(run->parallel / 2, LEAST_SAMPLE), run->start_count);
+    if (self->driver.sampled < run->start_count || !self->gathered)
+        return false;
+    return self->gathered >= fewer(wanted, MOST_SAMPLE) ||
+           run->evaluations >= more(wanted, self->driver.sample_size);
+}
+
+static void ask_sample(Driver *driver, double *point, double *x) {
+    Run *run = driver->commons.run;
+    if (driver->sampled < run->start_count) {
+        run_first_point(run, driver->sampled, x);
+        to_unit(run, x, point);
+    } else {
+        unit_random(&driver->commons, point);
+        to_box(run, point, x);
+    }
+    driver->sampled++;
+}
+
+static void ask_one(Method *method, size_t slot, double *x) {
+    ParallelDriver *self = (ParallelDriver *)method;
+    Driver *driver = &self->driver;
+    Run *run = driver->commons.run;
+    double *point = self->points + slot * run->box.n;
+    self->slots_used = more(self->slots_used, slot + 1);
+    if (!driver->is_running && has_sample(self))
+        driver_study_sample(driver, &(Answers){.points = self->sample_points,
+                                               .scores = self->sample_scores,
+                                               .count = self->gathered});
+    if (!driver->is_running) {
+        ask_sample(driver, point, x);
+        self->sources[slot] = FROM_SAMPLE;
+        return;
+    }
+    driver->commons.horizon = run->budget == SIZE_MAX ? more(planned_budget(run), run->evaluations)
+                                                      : run->budget - run->evaluations;
+    self->sources[slot] = self->ask(self, point, note_of(self, slot));
+    to_box(run, point, x);
+}
+
+static bool tell_one(Method *method, size_t slot, const Answers *in_box) {
+    ParallelDriver *self = (ParallelDriver *)method;
+    Driver *driver = &self->driver;
+    Commons *commons = &driver->commons;
+    Answers answer = *in_box;
+    answer.points = self->points + slot * commons->n;
+    Score score = answer.scores[0], before = commons->best_score;
+    if (score_better(score, before)) {
+        commons->best_score = score;
+        copy_reals(commons->best, answer.points, commons->n);
+    }
+    if (self->sources[slot] != FROM_SAMPLE) {
+        self->tell(self, self->sources[slot], note_of(self, slot), &answer, before);
+    } else if (!score_failed(score) && self->gathered < MOST_SAMPLE) {
+        copy_reals(self->sample_points + self->gathered * commons->n, answer.points, commons->n);
+        self->sample_scores[self->gathered] = score;
+        self->gathered++;
+    }
+    driver->in_generation++;
+    if (driver->in_generation < more(GENERATION, commons->run->parallel))
+        return false;
+    driver->in_generation = 0;
+    return true;
+}
+
+void parallel_driver_start(ParallelDriver *self, Run *run) {
+    size_t n = run->box.n, slots = slots_of(run);
+    driver_start(&self->driver, run);
+    self->driver.commons.noisy = run->noisy;
+    driver_finish(&self->driver, MOST_SAMPLE);
+    self->driver.method.ask_one = ask_one;
+    self->driver.method.tell_one = tell_one;
+    self->sources = NEW(run, size_t, slots);
+    self->points = new_reals(run, slots, n);
+    self->notes = run_allocate(run, slots, note_size(run));
+    self->sample_points = new_reals(run, MOST_SAMPLE, n);
+    self->sample_scores = NEW(run, Score, MOST_SAMPLE);
+    keep_indices(run, &self->slots_used, 1, slots + 1);
+    keep_rows(run, self->sources, slots, sizeof(size_t), &self->slots_used);
+    keep_rows(run, self->points, slots, n * sizeof(double), &self->slots_used);
+    keep_rows(run, self->notes, slots, note_size(run), &self->slots_used);
+    keep_indices(run, &self->gathered, 1, MOST_SAMPLE + 1);
+    keep_rows(run, self->sample_points, MOST_SAMPLE, n * sizeof(double), &self->gathered);
+    keep_rows(run, self->sample_scores, MOST_SAMPLE, sizeof(Score), &self->gathered);
+}
