@@ -12,7 +12,7 @@ __version__ = "1.0.0"
 
 _HOMES = {
     "_search.api": "minimize maximize study",
-    "_search.optimizer": "Optimizer",
+    "_search.optimizer": "Optimizer Trial",
     "_resume": "resume",
     "_runfile.reader": "read",
     "_objectives.loading": "load",

@@ -9,7 +9,7 @@ from cga._results.table import Table
 from cga._resume import resume
 from cga._runfile.reader import read
 from cga._search.api import maximize, minimize, study
-from cga._search.optimizer import Optimizer
+from cga._search.optimizer import Optimizer, Trial
 from cga._search.scales import Choice as Choice
 from cga._search.scales import Log as Log
 from cga._search.tours import Tour
@@ -59,6 +59,7 @@ __all__ = [
     "Tour",
     "TourFUSS",
     "TourGA",
+    "Trial",
     "antenna",
     "crossover",
     "errors",

@@ -51,8 +51,8 @@ def resume(
     objective: needed unless it came from files, a command or a deck. These are then loaded and
         run again, so resume only run files that you trust.
     force: go on even if the objective has changed.
-    The run keeps its workers, isolate, timeout, on_error and scratch unless they are given. Give
-    args, constraints, setup, the functions of goal and limits, and a method with Python operators
-    again if the run had them.
+    The run keeps its workers, parallel, isolate, timeout, on_error and scratch unless they are
+    given. Give args, constraints, setup, the functions of goal and limits, and a method with
+    Python operators again if the run had them.
     """
     return resume_study(Path(path).expanduser(), objective, force, options, _rebuild)

@@ -81,6 +81,12 @@ SEARCH = _table(
 EXECUTION = _table(
     Key("workers", "whole", "Evaluations at once; -1 for every core.", "N"),
     Key(
+        "parallel",
+        "whole",
+        "Keep N workers busy, using values as they arrive; -1 for all. The result depends on N.",
+        "N",
+    ),
+    Key(
         "isolate", "flag", "Evaluate in another process, so that a crash costs one candidate (on)."
     ),
     Key("timeout", "number", "The most seconds for one evaluation.", "S"),

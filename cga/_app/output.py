@@ -54,6 +54,8 @@ def feasible_values(study: "Study") -> list[float]:
 
 
 def describe_effort(study: "Study") -> list[str]:
+    from cga._results.usage import share_used
+
     best, totals = study.best, best_as_dict(study)
     lines = [
         f"{count(best.nfev, 'evaluation')} in {count(best.nit, 'generation')}; {best.message}."
@@ -72,6 +74,9 @@ def describe_effort(study: "Study") -> list[str]:
             f"{count(totals['total_failures'], 'evaluation')} failed; `cga read {study.name} "
             "failures` lists them."
         )
+    if (workers := max(result._usage.workers for result in study)) > 1:
+        share = share_used(result._usage for result in study)
+        lines.append(f"{workers} workers were busy {share:.0%} of the time.")
     if best.log:
         lines.append(f"What the objective printed is in {best.log}.")
     return [*lines, f"Method {best.method}, seed {best.seed}, run file {study.name}."]

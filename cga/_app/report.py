@@ -11,6 +11,7 @@ from cga._app.reader import settings_table
 from cga._results import plots
 from cga._results.study import Study
 from cga._results.table import Table
+from cga._results.timeline import plot_timeline
 from cga._runfile.reader import read
 from cga._text import write_whole
 from cga.errors import CgaError, InputError
@@ -76,6 +77,8 @@ def _section(study: Study) -> list[str]:
         ),
         *_optional(lambda: [html.picture(plots.plot_results(study, None, False), "Convergence")]),
     ]
+    if any(result._usage.workers > 1 and result._kept for result in study):
+        parts += _optional(lambda: [html.picture(plot_timeline(study, None, False), "Workers")])
     recipe = study.settings.get("recipe")
     if isinstance(recipe, dict) and recipe.get("kind") == "deck":
         from cga._app.antennas import report_parts

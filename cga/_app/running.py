@@ -37,7 +37,10 @@ def _problem(job: Job) -> tuple[Objective, Any, dict[str, Any]]:
 
 def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     objective, bounds, keywords = _problem(job)
-    in_threads = job.values.get("thread_safe") and job.values.get("workers", 1) != 1
+    in_threads = (
+        job.values.get("thread_safe")
+        and job.values.get("parallel", job.values.get("workers", 1)) != 1
+    )
     keywords |= {"output": "o1", "isolate": not in_threads, "progress": progress}
     keywords |= job.given(keys.SEARCH) | job.execution_options() | cluster | {"method": job.method}
     runs, maximize = (

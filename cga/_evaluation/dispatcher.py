@@ -1,14 +1,15 @@
 """Sharing the evaluations of one or more runs among workers of any kind.
 
-Values reach the search by ticket, so neither the number of workers nor the order in which they
-finish can change a result.
+Values reach the search by ticket. A search in batches waits for a whole batch, so neither the
+number of workers nor the order in which they finish can change its result. A parallel search keeps
+a fixed number of points out, each a job of its own.
 """
 
 import math
 import time
 from typing import Protocol
 
-from cga._evaluation.task import Answer, Job, Run
+from cga._evaluation.task import ALL_WORKERS, MOST_WORKERS, Answer, Job, Run
 
 _WAIT = 0.05  # seconds, before the run loop gets its turn
 _FIRST_LEASE, _LONGEST_LEASE = 0.1, 0.5  # seconds for which a worker carries a search on by itself
@@ -16,6 +17,7 @@ _SLOWEST_LEASED = 3e-3  # seconds for an evaluation; slower ones come back one j
 _QUICK_BATCH = 4e-4  # seconds; a batch that takes less is not worth sharing out
 _SLOW = 0.02  # seconds; an evaluation that takes as long is a job of its own
 _EVEN = 0.1  # the most by which the times of evaluations differ, to count as alike
+_TELLING_BATCHES = 5  # show how well a search fills the workers
 
 
 class Backend(Protocol):
@@ -34,16 +36,38 @@ class Backend(Protocol):
 
 
 class Dispatcher:
-    def __init__(self, backend: Backend, vectorized: bool) -> None:
-        self._backend, self._vectorized = backend, vectorized
+    def __init__(self, backend: Backend, vectorized: bool, parallel: int | None = None) -> None:
+        self._backend, self._vectorized, self._parallel = backend, vectorized, parallel
+        self._counted_at = time.monotonic()
+        self._has_spare_room = False  # after the runs have handed out all that they could
+        self._batches = self._rows = self._places = 0  # for `filled`
         self.pace = math.inf
         self._batch = 1.0  # recent rows in a batch
         self._unevenness = 0.5  # recent difference of a job's pace from the usual, as a share
         self._lease = _FIRST_LEASE
         self._out = 0  # jobs, those of runs that have stopped included
 
+    @property
+    def filled(self) -> float:
+        is_telling = self._batches >= _TELLING_BATCHES and self.pace >= _SLOWEST_LEASED
+        return self._rows / self._places if is_telling else 1.0
+
+    @property
+    def _width(self) -> int:
+        """The points that a parallel search keeps out."""
+        if self._parallel == ALL_WORKERS:
+            return min(self._backend.size, MOST_WORKERS)
+        return self._parallel or 0
+
+    @property
+    def _has_room(self) -> bool:
+        return self._out < self._width if self._parallel else self._backend.room > 0
+
     def wants_another_run(self, active: int) -> bool:
-        return active < self._backend.size
+        if not self._parallel:
+            return active < self._backend.size
+        wanted, self._has_spare_room = self._has_spare_room, False
+        return wanted and active < self._width
 
     def close(self) -> None:
         self._backend.close()
@@ -51,13 +75,14 @@ class Dispatcher:
     def _should_lease(self, runs: int) -> bool:
         return (
             self._backend.can_lease
+            and not self._parallel
             and self.pace < _SLOWEST_LEASED
             and (runs >= self._backend.size or self.pace * self._batch < _QUICK_BATCH)
         )
 
     def _rows_for(self, run: Run) -> int:
         backend, batch, unsent = self._backend, run.batch, run.search.waiting - run.out
-        if run.one_by_one or unsent <= 0:
+        if self._parallel or run.one_by_one or unsent <= 0:
             return 1
         if self._vectorized:
             return math.ceil(batch / backend.size)
@@ -80,6 +105,9 @@ class Dispatcher:
         run.search.ask(0)
         run.batch, run.one_by_one = run.search.waiting, False
         self._batch += (run.batch - self._batch) / 4
+        self._batches += run.batch > 0
+        self._rows += run.batch
+        self._places += math.ceil(run.batch / self._backend.size) * self._backend.size
 
     def _next_job(self, run: Run, runs: int, may_lease: bool) -> Job | None:
         search, left = run.search, run.deadline - time.monotonic()
@@ -94,7 +122,7 @@ class Dispatcher:
             return Job(run, seconds=min(self._lease, left))
         if run.jobs and not run.out:
             return None  # a worker has the search
-        if not run.jobs:
+        if not run.jobs and not self._parallel:
             self._open_batch(run)
         first, points = search.ask(min(self._rows_for(run), self._backend.most_rows))
         run.out += len(points)
@@ -102,10 +130,11 @@ class Dispatcher:
 
     def _hand_out(self, runs: list[Run], may_lease: bool) -> None:
         for run in runs:
-            while self._backend.room and (job := self._next_job(run, len(runs), may_lease)):
+            while self._has_room and (job := self._next_job(run, len(runs), may_lease)):
                 run.jobs += 1
                 self._out += 1
-                self._backend.submit(job)
+                self._backend.submit(job._replace(sent=time.monotonic()))
+        self._has_spare_room = self._has_room
 
     def _note_pace(self, seconds: float, evaluations: int) -> None:
         if evaluations and seconds:
@@ -130,6 +159,8 @@ class Dispatcher:
             run.search.tell(
                 job.first, answer.values, answer.constraints, answer.times, answer.responses
             )
+        if done and self._parallel:
+            run.follow_width(self._width)
         if run.cleared < job.failures and answer.has_success:
             run.cleared = job.failures
 
@@ -162,6 +193,8 @@ class Dispatcher:
         run = job.run
         run.jobs -= 1
         self._out -= 1
+        was_cut_short = len(answer.values) and not answer.seconds  # by a crash or a timeout
+        run.usage.busy += time.monotonic() - job.sent if was_cut_short else answer.seconds
         if job.points is None:
             if not run.search.stop_reason:
                 self._end_lease(run, answer)
@@ -172,11 +205,19 @@ class Dispatcher:
             if len(answer.values):
                 run.note_probe(answer)
 
+    def _count_time(self, runs: list[Run]) -> None:
+        now, workers = time.monotonic(), min(self._backend.size, self._width or MOST_WORKERS)
+        for run in runs:
+            run.usage.available += workers * (now - self._counted_at) / len(runs)
+            run.usage.workers = max(run.usage.workers, workers)
+        self._counted_at = now
+
     def advance(self, runs: list[Run], pause: bool) -> None:
         self._hand_out(runs, not pause)
         if not self._out:
             return
         answers = self._backend.collect(_WAIT)
+        self._count_time(runs)
         for job, answer in answers:
             self._take(job, answer)
         for _, answer in answers:

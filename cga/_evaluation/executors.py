@@ -27,6 +27,7 @@ from cga.errors import CgaError, InputError, RunError
 
 _MOST_LOSSES = 3  # of one job; Dask has tried several workers before it reports each
 _RELEASE_SECONDS = 20
+_SIZE_SECONDS = 1  # between two looks at the size of a cluster
 _RESUME = "a job with a run file carries on with `cga resume`"
 _PROTECT = "If the objective crashes them, use isolate=True"
 
@@ -35,10 +36,11 @@ def _dask_client(executor: Executor) -> Any:
     return getattr(executor, "_client", None)
 
 
-def size_of(executor: Executor) -> int:
+def size_of(executor: Executor, expected: int = 0) -> int:
+    """`expected` stands in for a size that the executor does not tell."""
     client = _dask_client(executor)
     size = sum(client.nthreads().values()) if client else getattr(executor, "num_workers", 0)
-    return int(size or getattr(executor, "_max_workers", 0) or os.cpu_count() or 1)
+    return int(size or getattr(executor, "_max_workers", 0) or expected or os.cpu_count() or 1)
 
 
 def _is_lost_worker(error: BaseException) -> bool:
@@ -78,11 +80,13 @@ class Executors:
     can_lease = False
     most_rows = 10_000
 
-    def __init__(self, task: Task, executor: Executor, isolation: Isolation | None) -> None:
-        self._executor = executor
+    def __init__(
+        self, task: Task, executor: Executor, isolation: Isolation | None, expected: int = 0
+    ) -> None:
+        self._executor, self._expected = executor, expected
         self._jobs: dict[Future[Any], tuple[Job, int]] = {}  # with the times that it was lost
         self.cleanup = ExitStack()
-        self.size, self._sized_at = size_of(executor), time.monotonic()
+        self.size, self._sized_at = size_of(executor, expected), time.monotonic()
         self._station, self._token, self._sent = None, os.urandom(16).hex(), 0
         if isinstance(executor, ThreadPoolExecutor):
             self.round_trip, self._station = 1e-4, Station(task, isolation)
@@ -127,9 +131,9 @@ class Executors:
         client = _dask_client(self._executor)
         if client and client.status in ("closing", "closed"):
             raise _explain(ConnectionError("the Dask client has closed"))
-        if time.monotonic() - self._sized_at > 10:
+        if time.monotonic() - self._sized_at > _SIZE_SECONDS:
             with suppress(Exception):
-                self.size = size_of(self._executor)
+                self.size = size_of(self._executor, self._expected)
             self._sized_at = time.monotonic()
 
     def _take(self, future: Future[Any]) -> list[tuple[Job, Answer]]:

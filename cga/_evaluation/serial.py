@@ -10,6 +10,8 @@ _SLICE = 0.02  # seconds in C before Python sees to signals, progress and record
 
 
 class Serial:
+    filled = 1.0
+
     def __init__(self, task: Task, log: str | None) -> None:
         self._task, self._log, self._is_set_up = task, log, False
         self._function = task.function()

@@ -10,9 +10,12 @@ import numpy as np
 from cga import _core
 from cga._objectives.base import Objective
 from cga._responses import Flat
+from cga._results.usage import Usage
 from cga._values import Array
 
 TIMED_OUT = "ran past the timeout"
+ALL_WORKERS = -1
+MOST_WORKERS = 4096  # CGA_MAX_PARALLEL in cga.h
 
 
 @dataclass
@@ -53,6 +56,7 @@ class Run:
     search: _core.Search
     started: float = field(default_factory=time.monotonic)  # earlier, if it has been resumed
     deadline: float = np.inf
+    usage: Usage = field(default_factory=Usage)
     jobs: int = 0  # that workers are busy with
     out: int = 0  # tickets in those jobs
     batch: int = 0  # tickets in the batch that is being handed out
@@ -71,6 +75,12 @@ class Run:
     @property
     def suspects(self) -> int:
         return max(self.search.failures - self.cleared, 0)
+
+    def follow_width(self, width: int) -> None:
+        """Call it straight after an answer, as that is where a replay makes the change."""
+        if self.usage.widths[-1][1] != width:
+            self.search.set_parallel(width)
+            self.usage.widths.append((self.search.evaluations, width))
 
     def clear_all_but_streak(self) -> None:
         """For evaluations that were made one after another."""
@@ -93,6 +103,7 @@ class Job(NamedTuple):
     points: Array | None = None
     seconds: float = 0.0  # of a lease
     failures: int = 0  # of the run, when the job went out
+    sent: float = 0.0  # on the monotonic clock
 
 
 class Answer(NamedTuple):
@@ -121,6 +132,10 @@ class Answer(NamedTuple):
 
 class Evaluator(Protocol):
     pace: float  # recent seconds for each evaluation
+
+    @property
+    def filled(self) -> float:
+        """The share of the workers that one run's batches have had points for."""
 
     def wants_another_run(self, active: int) -> bool: ...
 

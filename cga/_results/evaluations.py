@@ -65,6 +65,11 @@ class Evaluations:
         return self._records[:, NUMBER].astype(np.int64)
 
     @property
+    def arrival(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
+        """Each evaluation's place, from 1, in the order in which the search heard of them."""
+        return self._records[:, ARRIVAL].astype(np.int64)
+
+    @property
     def x(self) -> Array:
         """The points, with a column for each variable."""
         return self._records[:, POINT : self._first_constraint]

@@ -12,6 +12,7 @@ import numpy as np
 from cga._responses import Shape, unflatten
 from cga._results.evaluations import POINT, Evaluations, Origin
 from cga._results.past import EVALUATIONS, FIRST_SHARE, MOVED, NO_VALUE, VALUE, Past
+from cga._results.usage import Usage, share_used
 from cga._values import Array
 from cga.errors import CgaWarning
 
@@ -58,6 +59,7 @@ class Result:
     _shape: Shape | None = None
     _responses: Array = field(default_factory=lambda: np.empty(0))
     _origin: Origin = field(default_factory=Origin)
+    _usage: Usage = field(default_factory=Usage)
     _kept: int = 0
     _records: Array | Callable[[], Array] | None = None
 
@@ -92,6 +94,11 @@ class Result:
             warnings.warn(self._archive_note, CgaWarning, stacklevel=3)
         causes = self._record().causes if self.failures else {}
         return Evaluations(self._read_records(), self.names, self._shape, causes, self._origin)
+
+    @property
+    def utilization(self) -> float:
+        """The share of the workers' time that went into evaluations; NaN without workers."""
+        return share_used([self._usage])
 
     @property
     def feasible(self) -> bool:
@@ -147,6 +154,8 @@ class Result:
         plain = {name: getattr(self, name) for name in names.split()}
         if self.repeats:
             plain |= {"repeats": self.repeats, "standard_error": self.standard_error}
+        if self._usage.workers > 1:
+            plain["utilization"] = self.utilization
         return {"x": self.x.tolist(), **plain, "variables": self.variables, "elapsed": self.elapsed}
 
     def plot(self, path: str | None = None) -> "Figure":
@@ -155,6 +164,15 @@ class Result:
 
         return plot_results([self], path)
 
+    def plot_workers(self, path: str | None = None) -> "Figure":
+        """A timeline with a bar for each evaluation. Saves the figure if a path is given."""
+        from cga._results.timeline import plot_timeline
+
+        return plot_timeline([self], path)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_usage": Usage()} | state)  # release 1.0 pickled none
+
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self) | {"_past": self._record(), "_records": self._read_records()}
         return {name: value for name, value in state.items() if name != "evaluations"}
@@ -162,4 +180,9 @@ class Result:
     def __repr__(self) -> str:
         names = ("message", "success", "fun", "x", "nfev", "nit", "failures", "feasible", "seed")
         names += ("repeats", "standard_error") if self.repeats else ()  # type: ignore[assignment]
-        return "\n".join(f"{name:>8}: {getattr(self, name)}" for name in names)
+        lines = [f"{name:>8}: {getattr(self, name)}" for name in names]
+        if self._usage.workers > 1:
+            lines.append(
+                f" workers: {self._usage.workers}, busy {self.utilization:.0%} of the time"
+            )
+        return "\n".join(lines)

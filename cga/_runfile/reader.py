@@ -20,6 +20,7 @@ from cga._results.known import Known
 from cga._results.past import FIRST_SHARE, MOVED, Past
 from cga._results.result import Result
 from cga._results.study import Study
+from cga._results.usage import Usage
 from cga._runfile import evaluations, schema
 from cga._runfile.connecting import connect
 from cga._values import Array
@@ -141,6 +142,7 @@ def _details(connection: sqlite3.Connection) -> dict[int, dict[str, Any]]:
             "_responses": schema.from_blob(responses, 1).reshape(shape.size if shape else 0),
             "_shape": shape or None,
             "_share_names": tuple(map(str, details["share_names"])),
+            "_usage": Usage.from_json(details["usage"]),
             "_saw_noise": bool(details["saw_noise"]),
             "standard_error": math.nan if error is None else float(error),
             **{name: int(details[name]) for name in ("known", "rejected", "repeats")},

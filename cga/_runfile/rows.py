@@ -34,6 +34,7 @@ def _store_summary(connection: sqlite3.Connection, result: Result) -> None:
     for name in ("shape", "share_names", "saw_noise", "kept", "retry"):
         details[name] = getattr(result, f"_{name}")
     details["standard_error"] = None if math.isnan(result.standard_error) else result.standard_error
+    details["usage"] = vars(result._usage)
     blobs = map(schema.to_blob, (result.constraints, result._responses))
     connection.execute(
         "REPLACE INTO details VALUES (?,?,?,?)", (result.run, json.dumps(details), *blobs)

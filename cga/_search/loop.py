@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from cga import _core
 from cga._evaluation.task import TIMED_OUT, Evaluator, Run
 from cga._results.result import Result
-from cga._search import outage
+from cga._results.usage import Usage
+from cga._search import idling, outage
 from cga._search.plan import DEFAULT_ARCHIVE, Plan, Stop, gave_up
 
 if TYPE_CHECKING:
@@ -33,8 +34,16 @@ class Loop:
         self.recorder: Recorder | None = None
         self.progress: Progress | None = None
 
-    def prepare(self, index: int, search: _core.Search | None = None, elapsed: float = 0.0) -> Run:
-        run = Run(index, search or self._plan.new_search(index))
+    def prepare(
+        self,
+        index: int,
+        search: _core.Search | None = None,
+        elapsed: float = 0.0,
+        usage: Usage | None = None,
+    ) -> Run:
+        run = Run(index, search or self._plan.new_search(index), usage=usage or Usage())
+        if self._plan.parallel and not run.usage.widths:
+            run.usage.widths.append((run.search.evaluations, self._plan.parallel))
         run.cleared = run.search.failures
         self._prepared[index] = run, elapsed
         return run
@@ -147,6 +156,7 @@ class Loop:
 
     def run(self, evaluator: Evaluator) -> None:
         pause = self._callback is not None  # which then sees one run at a time, in order
+        has_warned = False
         while self.has_work:
             while (
                 not self._has_outage
@@ -158,6 +168,10 @@ class Loop:
             ):
                 self._start_run()
             evaluator.advance(self._active, pause)
+            if not has_warned:
+                has_warned = idling.warn_if_idle(
+                    self._plan, evaluator, 1 if pause else self._plan.runs
+                )
             for run in list(self._active):
                 self._review(run)
             if self.recorder and self.recorder.is_due(self._evaluations(), evaluator.pace):

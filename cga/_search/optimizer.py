@@ -1,7 +1,8 @@
 """Ask and tell, for those who evaluate the points themselves."""
 
+import sys
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from cga._values import Array, as_array, as_values, describe, whole_number
 from cga.errors import InputError
 
 _KEYWORDS = ("method", "x0", "seed", "max_evals", "target", "stall", "integrality", "step", "names")
-_KEYWORDS += ("known", "force", "archive", "repeats", "noisy", "goal", "limits")  # type: ignore[assignment]
+_KEYWORDS += ("known", "force", "archive", "repeats", "noisy", "goal", "limits", "parallel")  # type: ignore[assignment]
 
 
 class Evaluated(Objective):
@@ -27,12 +28,25 @@ class Evaluated(Objective):
         return ""
 
 
+class Trial(NamedTuple):
+    """A point to evaluate, and the number of its evaluation, from 1."""
+
+    number: int
+    x: Array
+
+
 class Optimizer:
     """Hands out points and takes their values. It can be pickled at any time.
 
     constraints: how many constraint values come with each value.
+    parallel: how many points you will keep out at once with ask_one. Each value is then used as
+        it arrives, and there is always another point.
     It also takes x0, seed, max_evals, target, stall, integrality, step, names, known, archive,
     repeats, noisy, goal and limits, as `minimize` does.
+
+        optimizer = cga.Optimizer([(0, 5), (0, 5)], parallel=8, max_evals=200)
+        while trial := optimizer.ask_one():
+            optimizer.tell_one(trial, objective(trial.x))
     """
 
     def __init__(
@@ -50,43 +64,100 @@ class Optimizer:
         task = Task(Evaluated(count), len(variables.names))
         self._plan = checked.plan(variables, task, maximize, 1)
         self._search = self._plan.new_search(0)
-        self._asked: int | None = None
-        self._first = 0  # the ticket of the first point that was asked for
+        self._out: dict[int, Array] = {}  # the points that await values, by number
+        self._asked: list[int] | None = None  # the numbers of those that ask() gave
         self._started = time.time()
 
     @property
     def done(self) -> bool:
         return bool(self._search.stop_reason)
 
+    def _hand_out(self, most: int) -> list[Trial]:
+        first, points = self._search.ask(most)
+        self._out.update(enumerate(points, first))
+        return [Trial(number, x.copy()) for number, x in enumerate(points, first)]
+
     def ask(self) -> Array:
         """The next points, one in each row: the same until they are told, and none once done."""
-        points, _, self._first = self._search.batch()
-        self._asked = len(points)
-        return points
+        if self._plan.parallel:
+            while len(self._out) < self._plan.parallel and self._hand_out(1):
+                pass
+        else:
+            self._hand_out(sys.maxsize)
+        self._asked = [] if self.done else list(self._out)
+        points = [self._out[number] for number in self._asked]
+        return np.reshape(points, (-1, len(self._plan.variables.names)))
+
+    def ask_one(self) -> Trial | None:
+        """Another point, whatever is still out. None once the budget is handed out, or once done.
+
+        Without `parallel` it is also None while the method waits for the rest of a batch.
+        """
+        return next(iter(self._hand_out(1)), None)
+
+    @property
+    def pending(self) -> list[Trial]:
+        """The trials that await values, oldest first. Evaluate them again if they were lost."""
+        return [] if self.done else [Trial(number, x.copy()) for number, x in self._out.items()]
+
+    def _tell(self, numbers: list[int], values: Any, constraints: Any) -> None:
+        count = len(numbers)
+        responses = list(flatten_rows(values, count)) if self._plan.goal else None
+        checked = np.zeros(count) if self._plan.goal else as_values(values, count)
+        shape = (count, self._plan.constraints)
+        rows = np.empty(0) if constraints is None else as_array(constraints)
+        is_flat_allowed = count == 1 or shape[1] <= 1
+        if rows is None or rows.shape not in (
+            shape,
+            (count * shape[1],) if is_flat_allowed else shape,
+        ):
+            raise InputError(
+                f"constraints must have the shape {shape}, as the optimizer was made with "
+                f"constraints={shape[1]}; got {describe(constraints)}"
+            )
+        rows = rows.reshape(shape)
+        # A batch has consecutive numbers, and goes in at once unless some were told by tell_one.
+        is_whole = count > 0 and not self._plan.parallel and numbers[-1] - numbers[0] == count - 1
+        size = count if is_whole else 1
+        for start in range(0, count, size):
+            part = slice(start, start + size)
+            if not self.done:  # values that come after the end change nothing
+                own = responses and responses[part]
+                self._search.tell(numbers[start], checked[part], rows[part], None, own)  # type: ignore[arg-type]
+            for number in numbers[part]:
+                del self._out[number]
 
     def tell(self, values: Any, constraints: Any = None) -> None:
         """A value for each point, NaN for one that failed, and a row of constraints for each.
 
         With a goal, give each point's responses in place of its value.
         """
-        if self._asked is None:
+        if self._asked is None or not self._out.keys() >= set(self._asked):
             raise InputError("there are no points to tell values for; call ask() first")
-        values = list(values) if hasattr(values, "__next__") else values
-        responses = list(flatten_rows(values, self._asked)) if self._plan.goal else None
-        checked = np.zeros(self._asked) if self._plan.goal else as_values(values, self._asked)
-        shape = (self._asked, self._plan.constraints)
-        rows = np.empty(0) if constraints is None else as_array(constraints)
-        if rows is None or rows.shape not in (
-            shape,
-            (shape[0] * shape[1],) if shape[1] <= 1 else shape,
-        ):
-            raise InputError(
-                f"constraints must have the shape {shape}, as the optimizer was made with "
-                f"constraints={shape[1]}; got {describe(constraints)}"
-            )
-        if self._asked:
-            self._search.tell(self._first, checked, rows.reshape(shape), None, responses)  # type: ignore[arg-type]
+        self._tell(
+            self._asked, list(values) if hasattr(values, "__next__") else values, constraints
+        )
         self._asked = None
+
+    def tell_one(self, trial: Trial | int, value: Any, constraints: Any = None) -> None:
+        """The value for a trial or for its number, in any order; NaN if it failed.
+
+        With a goal, give the responses in place of the value. `constraints` are this point's.
+        """
+        number = whole_number("a trial's number", getattr(trial, "number", trial))
+        if number not in self._out:
+            raise InputError(
+                f"trial {number} awaits no value: it has been told already, or was asked of "
+                "another optimizer, or after this one was saved"
+            )
+        if isinstance(trial, Trial) and not np.array_equal(trial.x, self._out[number]):
+            raise InputError(
+                f"trial {number} does not hold the point that this optimizer gave it; evaluate "
+                "trial.x without changing it, and tell the optimizer that asked"
+            )
+        if constraints is not None:
+            constraints = [constraints] if np.isscalar(constraints) else constraints
+        self._tell([number], [value], constraints)
 
     @property
     def result(self) -> Result:
@@ -105,8 +176,12 @@ class Optimizer:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 1.0 saved no shape.
-        shape, *saved = state["_search"] if "_first" in state else (None, *state["_search"])
+        shape, *saved = state["_search"] if "_out" in state else (None, *state["_search"])
         vars(self).update(state, _search=state["_plan"].new_search(0, shape))
         self._search.restore(*saved)
-        if "_first" not in state and self._asked is not None:
-            self._first = self._search.batch()[2]
+        if "_out" not in state:
+            was_asked, self._asked, self._out = self._asked is not None, None, {}
+            if was_asked:
+                self.ask()
+        for number in self._out:
+            self._search.mark(number, 1, True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cga import _core, methods
 from cga._components import component
-from cga._evaluation.choosing import check_workers
+from cga._evaluation.choosing import check_parallel, check_workers, first_width
 from cga._evaluation.task import Task
 from cga._objectives.base import Objective
 from cga._objectives.fingerprint import fingerprint_of
@@ -46,6 +46,9 @@ class Options:
     output: a run file, to read or resume later. An existing one is kept as a numbered backup.
     progress: show progress on standard error.
     workers: a number of processes (-1 for every core), an Executor, or a Dask client.
+    parallel: keep this many points out, and use each value as it arrives. It starts as many
+        workers, unless `workers` is an executor; -1 is all that there are. The result then depends
+        on this number and on the order of arrival. For "auto", "cmaes" and "de".
     isolate: evaluate in another process, so that a crash costs one candidate.
     timeout: the most seconds for one evaluation. It implies isolate.
     on_error: "raise" an exception from the objective, or "skip" that candidate.
@@ -103,6 +106,7 @@ class Options:
     archive: int | bool | None = None
     repeats: bool | None = None
     noisy: bool = False
+    parallel: int | None = None
 
     @classmethod
     def of(cls, keywords: dict[str, Any], allowed: tuple[str, ...] = ()) -> "Options":
@@ -129,7 +133,7 @@ class Options:
         if self.on_error not in ("raise", "skip"):
             raise InputError(f"on_error must be 'raise' or 'skip'; got {describe(self.on_error)}")
         self.args = tuple(self.args) if isinstance(self.args, tuple | list) else (self.args,)
-        self.workers = check_workers(self.workers)
+        self.parallel, self.workers = check_parallel(self.parallel, check_workers(self.workers))
         check_start_method(self.start_method)
         self.scratch = _scratch_files(self.scratch)
 
@@ -201,6 +205,7 @@ class Options:
             self.archive,
             self.repeats,
             self.noisy,
+            parallel=first_width(self.parallel, self.workers),
         )
         return self.complete(plan, task)
 

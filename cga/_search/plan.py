@@ -110,6 +110,10 @@ class Plan:
         """Whether the search itself runs the user's code, and so must stay in this process."""
         return self.spec.calls_python or self.goal is not None or self.screen is not None
 
+    @property
+    def can_be_parallel(self) -> bool:
+        return self.method.name in ("auto", "cmaes", "de")
+
     def most_kept(self, goal: Goal | None) -> int:
         if self.archive is not None:
             return self.archive
@@ -209,6 +213,7 @@ class Plan:
 
     def result_of_run(self, run: Run, live: bool = False) -> Result:
         result = self.result_of(run.index, run.search, time.monotonic() - run.started, live)
+        result._usage = run.usage.copy()
         if not run.is_held or (result.finished and not run.has_outage):
             return result
         cause = result.failed[-1].cause if result.failed else "failed"

@@ -9,6 +9,7 @@ from cga import _core
 from cga._results.evaluations import ARRIVAL, VALUE, sort_records
 from cga._results.past import FIRST_SHARE, MOVED, Past
 from cga._results.result import Result
+from cga._results.usage import Usage
 from cga._runfile import schema
 from cga._search.plan import Plan
 from cga._values import Array
@@ -29,13 +30,25 @@ def _add_history(search: _core.Search, past: Past, share_names: tuple[str, ...])
     )
 
 
+def replay_records(search: _core.Search, records: Array, usage: Usage) -> int:
+    """Changes the width where the run did. Returns how many of the records the search took."""
+    start = search.evaluations
+    for answers, width in usage.widths:
+        if answers >= start:
+            search.replay(records[search.evaluations - start : answers - start])
+        if answers == search.evaluations:
+            search.set_parallel(width)
+    search.replay(records[search.evaluations - start :])
+    return search.evaluations - start
+
+
 def _replay(search: _core.Search, records: Array, result: Result, past: Past) -> None:
     """The evaluations since the checkpoint, but for the failures of an outage."""
     later = records[records[:, ARRIVAL] > search.evaluations]
     failed = np.flatnonzero(np.isnan(later[:, VALUE]))
     later = np.delete(later, failed[max(len(failed) - result._retry, 0) :], axis=0)
     later[:, ARRIVAL] = search.evaluations + 1 + np.arange(len(later))
-    for record in later[: search.replay(later)]:
+    for record in later[: replay_records(search, later, result._usage)]:
         if (number := int(record[0])) in past.causes:
             search.explain(number, past.causes[number])
 
@@ -52,12 +65,14 @@ def _moved(search: _core.Search, plan: Plan, result: Result) -> _core.Search:
     moved = plan.new_search(result.run - 1, result._shape)
     past = Past(*search.recorded(), search.causes)
     try:
-        moved.restore(search.save())
+        if bool(plan.parallel) == bool(search.parallel):
+            moved.restore(search.save())
+            _add_history(moved, past, search.share_names)
+            return moved
     except RunFileError:  # its populations are larger than the new budget allows for
-        now = plan.result_of(result.run - 1, search, result.elapsed)
-        return _carry_on(plan, now, search.records(), past)
-    _add_history(moved, past, search.share_names)
-    return moved
+        pass
+    now = plan.result_of(result.run - 1, search, result.elapsed)
+    return _carry_on(plan, now, search.records(), past)
 
 
 def restore(

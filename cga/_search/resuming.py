@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Callable
 from contextlib import chdir, nullcontext
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from cga._evaluation.task import Task
+from cga._evaluation.choosing import first_width
+from cga._evaluation.task import ALL_WORKERS, Task
 from cga._objectives.base import Objective
 from cga._objectives.loading import load
 from cga._results.result import Result
@@ -26,7 +28,7 @@ from cga.errors import CgaError, CgaWarning, InputError
 _KEPT = ("vectorized", "workers", "isolate", "timeout", "on_error", "scratch")
 _KEPT_SINCE_VERSION_2 = ("goal", "limits", "keep_feasible", "log", "start_method")
 _GIVEN_AGAIN = ("method", "args", "constraints", "setup", "callback", "progress")
-KEYWORDS = (*_KEPT, *_KEPT_SINCE_VERSION_2, *_GIVEN_AGAIN, "max_evals", "max_time")
+KEYWORDS = (*_KEPT, *_KEPT_SINCE_VERSION_2, *_GIVEN_AGAIN, "max_evals", "max_time", "parallel")
 
 Rebuild = Callable[[dict[str, Any]], Objective]
 
@@ -44,6 +46,15 @@ def _objective_for(path: Path, settings: dict[str, Any], given: Any, rebuild: Re
     return rebuild(
         recipe | {"files": [str(Path(f).absolute()) for f in given]} if is_files else recipe
     )
+
+
+def _width_for(settings: dict[str, Any], workers: Any) -> Any:
+    """For a parallel run that is given no new `parallel`."""
+    if isinstance(workers, Integral):
+        return workers
+    if workers is None:
+        return 1 if settings.get("executor") else settings.get("parallel")
+    return ALL_WORKERS if settings.get("all_workers") else settings.get("parallel")
 
 
 def _options_for(
@@ -67,6 +78,9 @@ def _options_for(
     if stored["log"] and not os.path.isdir(os.path.dirname(stored["log"])):
         stored["log"] = f"{path}.log"
     given = {name: value for name, value in keywords.items() if value is not None}
+    if settings.get("parallel") or "parallel" in given:
+        stored["workers"] = 1
+        stored["parallel"] = _width_for(settings, given.get("workers"))
     return Options.of(stored | given | {"output": path})
 
 
@@ -107,15 +121,16 @@ def _can_go_on(result: Result, plan: Plan) -> bool:
 
 
 def _loop_for(path: Path, earlier: Study, before: Plan, plan: Plan, options: Options) -> Loop:
+    has_new_limits = plan is not before and (options.max_evals or options.max_time)
     loop, states = Loop(plan, options.callback), reader.read_checkpoints(path)
     for result in earlier:
-        if result.finished and (plan is before or not _can_go_on(result, plan)):
+        if result.finished and not (has_new_limits and _can_go_on(result, plan)):
             loop.add_finished(result)
             continue
         search = restore(path, result, states.pop(result.run, None), before, plan)
         if result.finished:
             search.reopen()
-        loop.prepare(result.run - 1, search, result.elapsed)
+        loop.prepare(result.run - 1, search, result.elapsed, result._usage)
     return loop
 
 
@@ -136,6 +151,8 @@ def _continue(
     _check_same_problem(path, task, settings, now, force)
     before = options.complete(before, task, reader.read_known(path))
     plan = _with_new_limits(before, options, earlier)
+    if (width := first_width(options.parallel, options.workers)) != plan.parallel:
+        plan = replace(plan, parallel=width)
     loop = _loop_for(path, earlier, before, plan, options)
     settings = settings | plan.as_settings() | now
     loop.recorder = Recorder(path, plan, settings)

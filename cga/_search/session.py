@@ -10,7 +10,7 @@ from typing import Any
 
 from cga._evaluation.choosing import open_evaluator
 from cga._evaluation.isolation import Isolation, Scratch
-from cga._evaluation.task import Task
+from cga._evaluation.task import ALL_WORKERS, Task
 from cga._objectives.base import PythonObjective
 from cga._objectives.fingerprint import fingerprint_of
 from cga._processes.signals import handling
@@ -48,6 +48,7 @@ def execution_settings(task: Task, options: Options) -> dict[str, Any]:
     parts += [name for name in ("goal", "limits") if not _is_data(getattr(options, name))]
     return {name: getattr(options, name) for name in names} | {
         "workers": options.workers if isinstance(options.workers, int) else 1,
+        "all_workers": options.parallel == ALL_WORKERS,
         "scratch": False if options.scratch is None else list(options.scratch),
         # A fork is not kept, as the file may be resumed on a system that has none.
         "start_method": "spawn" if options.start_method == "spawn" else None,
@@ -121,7 +122,9 @@ def _run(loop: Loop, plan: Plan, task: Task, options: Options, logs: list[str]) 
         new_search = None if plan.calls_python else plan.new_search
         folder = None if scratch is None else Scratch(scratch)
         isolation = Isolation(options.timeout, log, folder, options.start_method, (plan.seed,))
-        evaluator = open_evaluator(task, options.workers, isolate, isolation, new_search)
+        evaluator = open_evaluator(
+            task, options.workers, isolate, isolation, new_search, options.parallel
+        )
         loop.run(stack.enter_context(closing(evaluator)))
 
 

@@ -200,7 +200,7 @@ def optimize(
     if resume:
         execution: dict[str, Any] = {
             name: options[name]
-            for name in ("workers", "timeout", "callback", "progress")
+            for name in ("workers", "parallel", "timeout", "callback", "progress")
             if name in options
         }
         return Design(
