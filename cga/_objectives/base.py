@@ -21,6 +21,7 @@ class Objective:
     thread_safe = False
 
     _recipe: dict[str, Any] | None = None  # what it takes to load it again, if it came from files
+    _response_names: tuple[str, ...] = ()  # if they are known before it is called
     _is_external = False  # whether it starts a program
     _ends_processes = False  # whether it has a STOP that only another process can survive
     _is_machine_code = False  # whether it runs no Python, so that Ctrl-C can abandon it
@@ -53,6 +54,9 @@ class Objective:
 
     def _meet_variables(self, names: Sequence[str], is_whole: Sequence[bool]) -> None:
         """Learns the search's variables, and which of them take whole values only."""
+
+    def _meet_goal(self, has_goal: bool) -> None:
+        """Learns whether the search wants responses, or one value."""
 
     def _in_use(self, in_this_folder: bool, at_once: bool = False) -> AbstractContextManager[None]:
         """Surrounds a job's evaluations. `at_once` says that there are several workers."""

@@ -6,19 +6,23 @@ import shutil
 import tempfile
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from cga import _core, _processes
 from cga._objectives import cache
 from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.fixed_files import borrowed, is_outside, is_same_file, mirror
 from cga._objectives.printed_numbers import plain_text, read_answer
+from cga._objectives.printed_responses import parse_responses
 from cga._objectives.program import run_program, tail_of_file
 from cga._objectives.template import INPUT, check_fields, clean, fields_in, fill
 from cga._processes.family import end_family, new_mark
+from cga._responses import MOST_RESPONSES
 from cga._text import MEGABYTE, read_text
 from cga._values import Array, whole_number
 from cga.errors import CgaWarning, EvaluationError, InputError
@@ -38,6 +42,9 @@ class Command(Objective):
     output_file: where the program writes its answer, if not to its standard output.
     pattern: a regular expression whose last match, or its group, holds the answer. Without it,
         the answer is the last line that is not blank.
+    responses: patterns by name, such as {"gain": "GAIN = (.*)"}. Each gives the numbers of all its
+        matches; the name "gain[5]" insists on five, and "gain[last]" takes the last match only. Or
+        else how many numbers the answer has. Without it, a goal takes all of the answer's numbers.
     constraints: how many constraint values follow the value in the answer.
     names: the variables' names, if they are not those of the search.
 
@@ -57,6 +64,7 @@ class Command(Objective):
         input_file: str | None = None,
         output_file: str | None = None,
         pattern: str | None = None,
+        responses: int | str | Sequence[str] | Mapping[str, str] = 0,
         constraints: int = 0,
         names: Sequence[str] = (),
     ) -> None:
@@ -74,6 +82,16 @@ class Command(Objective):
             raise InputError("an input file needs a template to be made from; add --template")
         self.name = Path(program).name
         self.constraints = whole_number("constraints", constraints, 0)
+        is_count = isinstance(responses, int | np.integer)
+        self.responses = whole_number("responses", responses, 0, MOST_RESPONSES) if is_count else 0
+        self._named = [] if is_count else parse_responses(responses)
+        self._response_names = tuple(response.name for response in self._named)
+        self._has_goal = False
+        if self._named and (pattern or constraints):
+            raise InputError(
+                "named responses take the place of --pattern and --constraints; give each number "
+                "a --response, and a --limit where it needs one"
+            )
         self._words, self._folder = [program, *words[1:]], os.getcwd()
         self._as_saved = None if template is None else read_text(template, _LARGEST_TEMPLATE)
         self._template = self._as_saved and clean(self._as_saved)
@@ -96,6 +114,7 @@ class Command(Objective):
                 "input_file": self._input_file,
                 "output_file": self._output_file,
                 "pattern": pattern,
+                "responses": self.responses or [response.text for response in self._named] or 0,
                 "constraints": constraints,
                 "names": self._own_names,
             },
@@ -114,6 +133,18 @@ class Command(Objective):
 
     def _meet_variables(self, names: Sequence[str], is_whole: Sequence[bool]) -> None:
         self._names, self._is_whole = self._own_names or list(names), list(is_whole)
+
+    def _meet_goal(self, has_goal: bool) -> None:
+        if not has_goal and (self._named or self.responses):
+            example = f"'minimize {self._named[0].name}'" if self._named else "squares"
+            raise InputError(
+                f"{self.name} gives responses, so say what to make of them, as in --goal {example}"
+            )
+        self._has_goal = has_goal
+
+    @property
+    def _gives_responses(self) -> bool:
+        return bool(self._has_goal or self._named or self.responses)
 
     def _numbers(self, x: Array) -> list[float]:
         numbers: list[float] = x.tolist()
@@ -222,7 +253,22 @@ class Command(Objective):
             except OSError as error:
                 raise EvaluationError(f"could not use its files: {error}") from None
 
+    def _responses_in(self, text: str) -> Any:
+        if self._named:
+            return {response.name: response.read(text) for response in self._named}
+        count = self.responses + self.constraints if self.responses else None
+        numbers = np.array(read_answer(text, self._pattern, count))
+        if not self.constraints:
+            return numbers
+        if len(numbers) <= self.constraints:
+            raise EvaluationError(
+                f"answered with no response before {self.constraints} constraints"
+            )
+        return numbers[: -self.constraints], numbers[-self.constraints :]
+
     def _run(self, x: Array) -> Any:
+        if self._gives_responses:
+            return self._responses_in(self._text(x))
         value, *constraints = read_answer(self._text(x), self._pattern, 1 + self.constraints)
         return (value, constraints) if constraints else value
 
@@ -230,6 +276,7 @@ class Command(Objective):
         refuse_python_options(self.name, args, vectorized)
         function = _core.Function(variables, self.constraints)
         function.use_python(self._run)
+        function.configure(None, 0, False, self._gives_responses)
         return function
 
     def _fingerprint(self) -> str:
@@ -239,9 +286,9 @@ class Command(Objective):
             for file in files
             if file == files[0] or file.endswith((".py", ".sh", ".pl", ".m", ".jl"))
         ]
-        return cache.digest(
-            self._words[1:], self._as_saved, self._pattern, list(cache.file_digests(code).values())
-        )
+        digests = list(cache.file_digests(code).values())
+        named = sorted(response.text for response in self._named)
+        return cache.digest(self._words[1:], self._as_saved, self._pattern, digests, *named)
 
 
 def _find_program(name: str) -> str:

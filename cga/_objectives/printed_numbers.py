@@ -141,6 +141,11 @@ def numbers_matched(pattern: re.Pattern[str], text: str) -> tuple[list[float], s
         match = found if found[0] or not match else match
     if match is None:
         raise EvaluationError(f"printed nothing that matches {quoted(pattern.pattern)}")
+    return numbers_of_match(match)
+
+
+def numbers_of_match(match: re.Match[str]) -> tuple[list[float], str]:
+    pattern, text = match.re, match.string
     spans: list[tuple[int, int]] = []
     for start, end in map(match.span, range(1, pattern.groups + 1)):
         if start < end and not any(a <= start and end <= b for a, b in spans):  # not nested
@@ -152,14 +157,16 @@ def numbers_matched(pattern: re.Pattern[str], text: str) -> tuple[list[float], s
     return [n for span in spans for n in numbers_in(text, *span, commas_separate)], shown
 
 
-def read_answer(text: str, pattern: re.Pattern[str] | None, count: int) -> list[float]:
-    """`count` numbers, from the pattern's last match or else from the last line."""
+def read_answer(text: str, pattern: re.Pattern[str] | None, count: int | None) -> list[float]:
+    """`count` numbers, or any but none, from the pattern's last match or else the last line."""
     if pattern:
         numbers, shown = numbers_matched(pattern, text)
     else:
         shown = text.rstrip().rpartition("\n")[2]
         numbers = numbers_in(shown)
-    if len(numbers) != count:
+    if not numbers and count is None:
+        raise EvaluationError(f"answered {quoted(shown)}, which has no number")
+    if count is not None and len(numbers) != count:
         raise EvaluationError(
             f"answered {quoted(shown)}, which has {len(numbers)} numbers and not {count}; a "
             "pattern can pick out the value"

@@ -1,7 +1,7 @@
 """The goal and the limits: cheap functions that turn an evaluation's responses into its merit."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cga._responses import Flat, Shape, conform, unflatten
+from cga._search.written_goals import UNNAMED, Written, WrittenGoal, WrittenLimit
 from cga._values import Array, as_array, describe
 from cga.errors import InputError, ReturnValueError
 
@@ -38,7 +39,11 @@ class _Cheap:
 
     def __init__(self, role: str, function: Any) -> None:
         if not callable(function):
-            kinds = "'squares', 'worst' or a function" if role == "goal" else "functions"
+            kinds = (
+                "'squares', 'worst', text such as 'maximize gain', or a function"
+                if role == "goal"
+                else "text such as 'swr < 1.5', or functions"
+            )
             raise InputError(f"{role} must be {kinds} of the responses; got {describe(function)}")
         self.role, self.function, self._wants_x = role, function, _wants_x(function)
 
@@ -71,10 +76,24 @@ class Goal:
     def kind(self) -> Kind:
         return BUILT_IN[self.name] if self.name else Kind.FUNCTION
 
-    @property
-    def definition(self) -> tuple[Any, ...]:
-        goal = self.function.function if self.function else self.name
-        return (goal, *(limit.function for limit in self.limits))
+    def maximizes(self, asked: bool) -> bool:
+        """The run's direction. A goal that states one settles it."""
+        written = self.function and self.function.function
+        if not isinstance(written, WrittenGoal):
+            return asked
+        if asked and not written.maximize:
+            lowered = next(each for each in written.criteria if each.sign > 0)
+            raise InputError(
+                f"the run is set to maximise, but {lowered.label} minimises; leave out --maximize "
+                "(in Python, call minimize), or change the goal"
+            )
+        return written.maximize
+
+    def check_names(self, responses: Iterable[str | None]) -> None:
+        names = [UNNAMED if name is None else name for name in responses]
+        for cheap in filter(None, (self.function, *self.limits)):
+            if isinstance(cheap.function, Written):
+                cheap.function.check(names)
 
     def _apply(self, shape: Shape, x: Array, numbers: Array) -> tuple[Array, Array]:
         # Each function has a copy of its own, which it may change. A model's prediction may be
@@ -103,6 +122,7 @@ class Goal:
 
     def shaped_by(self, responses: Flat, x: Array) -> "Goal":
         layout = responses.layout
+        self.check_names(part.name for part in layout)
         terms, limits = self._apply(Shape(layout), x, responses.numbers)
         if self.function and not len(terms):
             raise ReturnValueError("the goal returned no number; it must return one or more")
@@ -121,16 +141,50 @@ class Goal:
         return conform(responses, self.shape.layout)
 
 
-def make_goal(goal: Any, limits: Any) -> Goal | None:
-    listed = [] if limits is None else limits if isinstance(limits, list | tuple) else [limits]
+def as_list(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
+def definition_of(*given: Any) -> tuple[Any, ...]:
+    """Goals or limits for a fingerprint, which counts arrays and passes over text."""
+    return tuple(
+        np.frombuffer("".join(each.lower().split()).encode(errors="replace"), np.uint8)
+        if isinstance(each, str)
+        else each
+        for part in given
+        for each in as_list(part)
+    )
+
+
+def is_of_variables(limit: Any, variables: Sequence[str]) -> bool:
+    """Whether a limit is text that names no response."""
+    return isinstance(limit, str) and not WrittenLimit(limit, variables).needs_responses
+
+
+def make_goal(goal: Any, limits: Any, variables: Sequence[str] = ()) -> Goal | None:
+    listed = [
+        WrittenLimit(limit, variables) if isinstance(limit, str) else limit
+        for limit in as_list(limits)
+    ]
     if goal is None and listed:
+        which = listed[0].criteria[0].label if isinstance(listed[0], Written) else "a limit"
         raise InputError(
-            "limits apply to responses, so they need a goal too; for an objective that returns one "
-            "number, use constraints"
+            f"{which} applies to responses, so it needs a goal too. For an objective that returns "
+            "one number, use constraints, or limits in text that name only the variables "
+            f"({', '.join(variables[:20])})"
         )
     if goal is None:
         return None
-    checks = tuple(_Cheap("limits", limit) for limit in listed)
-    if isinstance(goal, str) and goal.lower() in BUILT_IN:
-        return Goal(goal.lower(), None, checks)
+    checks, texts = tuple(_Cheap("limits", limit) for limit in listed), as_list(goal)
+    if texts and all(isinstance(text, str) for text in texts):
+        for name in BUILT_IN.keys() & {text.strip().lower() for text in texts}:
+            if len(texts) > 1:
+                raise InputError(f"the goal '{name}' cannot be added to another; give it alone")
+            return Goal(name, None, checks)
+        for word in (text.strip() for text in texts if len(text.split()) < 2):
+            raise InputError(
+                f"the goal '{word[:80]}' does not say what to do; write 'squares', 'worst', or a "
+                "direction and a figure, as in 'maximize gain' or 'minimize mean swr'"
+            )
+        goal = WrittenGoal(texts, variables)
     return Goal(None, _Cheap("goal", goal), checks)

@@ -19,9 +19,10 @@ from cga._responses import Flat
 from cga._results.evaluations import Origin
 from cga._results.known import Known
 from cga._search.constraints import Constraints
-from cga._search.goals import Goal, make_goal
+from cga._search.goals import Goal, as_list, definition_of, is_of_variables, make_goal
 from cga._search.plan import Plan
 from cga._search.variables import Variables, make_variables
+from cga._search.written_goals import PointLimit
 from cga._values import describe, positive_number, real_number, truth, unknown_name, whole_number
 from cga.errors import InputError, MissingFileError
 
@@ -61,9 +62,10 @@ class Options:
     start_method: "fork" workers as copies of this process, or "spawn" each as a new Python. The
         default is "fork" on Linux, and "spawn" on macOS and Windows.
     log: the file for what the objective prints.
-    goal: for an objective that returns responses: "squares", "worst", or a cheap function of the
-        responses, or of the responses and x. If that gives several numbers, the worst counts.
-    limits: one or more such functions, feasible at or below 0.
+    goal: for an objective that returns responses: "squares", "worst", text such as "maximize gain",
+        which also sets the direction, or a cheap function of the responses, or of the responses
+        and x. If that gives several numbers, the worst counts.
+    limits: one or more texts such as "swr < 1.5", or such functions, feasible at or below 0.
     keep_feasible: the constraints need no simulation. They are checked first, and a point that
         breaks one is not evaluated and costs no budget.
     known: evaluations that were made earlier: a result's evaluations, a run file, a CSV file, a
@@ -142,8 +144,13 @@ class Options:
 
     def task(self, objective: Objective, variables: Variables) -> Task:
         objective._meet_variables(variables.names, variables.is_whole)
+        goal = self.goal_for(objective, variables)
+        objective._meet_goal(goal is not None)
+        if goal and objective._response_names:
+            goal.check_names(objective._response_names)
         objective._prepare(variables.typical)
-        constraints = Constraints(self.constraints, self.keep_feasible)
+        written = [PointLimit(text, variables.names) for text in self._early_limits(variables)]
+        constraints = Constraints(as_list(self.constraints) + written, self.keep_feasible)
         task = Task(
             objective,
             len(variables.names),
@@ -153,17 +160,26 @@ class Options:
             constraints.count(variables, self.vectorized),
             self.on_error == "skip",
             self.setup,
-            self.goal_for(objective) is not None,
+            goal is not None,
         )
         task.function()  # refuses what does not fit, before any file is touched
         return task
 
-    def goal_for(self, objective: Objective) -> Goal | None:
-        if self.goal is None and self.limits is None:
-            return make_goal(*objective._goal())
-        return make_goal(self.goal, self.limits)
+    def _early_limits(self, variables: Variables) -> list[str]:
+        """Limits on the variables alone serve as constraints where no goal can carry them, and
+        where they are to be checked before the objective."""
+        if self.goal is not None and not self.keep_feasible:
+            return []
+        return [each for each in as_list(self.limits) if is_of_variables(each, variables.names)]
 
-    def _origin(self, task: Task) -> Origin:
+    def goal_for(self, objective: Objective, variables: Variables) -> Goal | None:
+        early = self._early_limits(variables)
+        limits = [limit for limit in as_list(self.limits) if limit not in early]
+        if self.goal is None and not limits:
+            return make_goal(*objective._goal(), variables.names)
+        return make_goal(self.goal, limits, variables.names)
+
+    def _origin(self, task: Task, variables: Variables) -> Origin:
         """The objective's fingerprint is taken only for files, as it may take a while."""
         objective = ""
         if self.output or self.known is not None:
@@ -171,12 +187,16 @@ class Options:
             objective += fingerprint_of(task.args) if task.args else ""
         constraints = task.constraints
         definition = constraints.definition if isinstance(constraints, Constraints) else ()
+        definition += definition_of(self._early_limits(variables))
         constraints_print = fingerprint_of(definition) if definition else "none"
         return Origin(objective, constraints_print, task.objective.constraints)
 
     def complete(self, plan: Plan, task: Task, known: Known | None = None) -> Plan:
         """Adds what the settings of a run file cannot hold."""
-        goal, origin, screen = self.goal_for(task.objective), self._origin(task), None
+        goal = self.goal_for(task.objective, plan.variables)
+        origin, screen = self._origin(task, plan.variables), None
+        if goal and goal.maximizes(plan.maximize) != plan.maximize:
+            raise InputError("the run was minimising, and this goal maximises; start a new run")
         if goal and plan.archive == 0:
             raise InputError("responses are kept in the archive, so a goal needs it; leave it on")
         if isinstance(task.constraints, Constraints):
@@ -191,10 +211,11 @@ class Options:
         return replace(plan, goal=goal, screen=screen, known=known, origin=origin)
 
     def plan(self, variables: Variables, task: Task, maximize: bool, runs: int) -> Plan:
+        goal, maximize = self.goal_for(task.objective, variables), truth("maximize", maximize)
         plan = Plan(
             variables,
             component("method", self.method or methods.DEFAULT),
-            truth("maximize", maximize),
+            goal.maximizes(maximize) if goal else maximize,
             _seed(self.seed),
             whole_number("runs", runs, 1, MOST_RUNS),
             self.max_evals,

@@ -17,7 +17,7 @@ from cga._processes.signals import handling
 from cga._processes.system import STOP_SIGNALS
 from cga._results.study import Study
 from cga._search.constraints import Constraints
-from cga._search.goals import make_goal
+from cga._search.goals import as_list, definition_of
 from cga._search.loop import Loop
 from cga._search.options import Options
 from cga._search.plan import Plan
@@ -31,20 +31,18 @@ class Terminated(SystemExit):
 def fingerprint(task: Task, options: Options) -> str:
     """Of all that decides a point's value."""
     constraints = task.constraints.definition if isinstance(task.constraints, Constraints) else ()
-    goal = make_goal(options.goal, options.limits)
-    parts = task.args + constraints + (goal.definition if goal else ())
+    parts = task.args + constraints + definition_of(options.goal, options.limits)
     return task.objective._fingerprint() + (fingerprint_of(parts) if parts else "")
 
 
 def _is_data(given: Any) -> bool:
-    listed = given if isinstance(given, list | tuple) else [given]
-    return all(each is None or isinstance(each, str) for each in listed)
+    return all(isinstance(each, str) for each in as_list(given))
 
 
 def execution_settings(task: Task, options: Options) -> dict[str, Any]:
     """What a resumed run keeps unless it is told otherwise."""
     names = ("vectorized", "isolate", "timeout", "on_error", "keep_feasible")
-    parts = [name for name in ("args", "constraints", "setup") if getattr(task, name)]
+    parts = [name for name in ("args", "constraints", "setup") if as_list(getattr(options, name))]
     parts += [name for name in ("goal", "limits") if not _is_data(getattr(options, name))]
     return {name: getattr(options, name) for name in names} | {
         "workers": options.workers if isinstance(options.workers, int) else 1,
