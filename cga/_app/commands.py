@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -9,6 +10,7 @@ import click
 
 import cga
 from cga._app import keys
+from cga._app.grouped_help import Flag, GroupedCommand
 from cga._app.output import say
 from cga.errors import InputError
 
@@ -30,11 +32,13 @@ _REPEATED = ("texts", "paths")
 
 def _flag(key: keys.Key) -> Callable[[_Command], _Command]:
     name = key.name.replace("_", "-")
+    heading = next((h for h, table in keys.HEADINGS.items() if key in table.values()), "Options")
+    option = partial(click.option, cls=Flag, heading=heading)
     if key.kind == "flag":
-        return click.option(f"--{name}/--no-{name}", key.name, default=None, help=key.help)
+        return option(f"--{name}/--no-{name}", key.name, default=None, help=key.help)
     repeated = key.kind in _REPEATED or key.name in ("flags", "libraries")
     names = [*key.flags, f"--{name}"] if not repeated or not key.flags else key.flags
-    return click.option(
+    return option(
         *names,
         key.name,
         metavar=key.metavar,
@@ -44,17 +48,22 @@ def _flag(key: keys.Key) -> Callable[[_Command], _Command]:
 
 
 def _flags(*tables: dict[str, keys.Key], method: bool = False) -> Callable[[_Command], _Command]:
-    options: list[Callable[[Any], Any]] = [_flag(key) for key in tables[0].values()]
+    options: list[Callable[[Any], Any]] = [_flag(key) for t in tables for key in t.values()]
     if method:
         options += [
+            click.option("--no-archive", is_flag=True, hidden=True),
             click.option(
                 "--method",
+                cls=Flag,
+                heading="Method",
                 metavar="NAME",
                 help="The search method (auto); `cga methods` lists them.",
             ),
             click.option(
                 "--set",
                 "assignments",
+                cls=Flag,
+                heading="Method",
                 metavar="NAME=VALUE",
                 multiple=True,
                 help="A parameter of the method, as in selection.pressure=1.5. "
@@ -62,7 +71,6 @@ def _flags(*tables: dict[str, keys.Key], method: bool = False) -> Callable[[_Com
             ),
             *(click.option(f"--{name}", hidden=True) for name in _METHOD_SHORTCUTS),
         ]
-    options += [_flag(key) for table in tables[1:] for key in table.values()]
     options += [
         click.option(
             "--progress/--no-progress", default=True, help="Show progress on standard error (on)."
@@ -111,6 +119,8 @@ def _job_from(files: tuple[str, ...], flags: dict[str, Any], key: str = "objecti
             job.override(
                 name, os.path.abspath(os.path.expanduser(read)) if kind == "path" else read
             )
+    if flags.get("no_archive"):
+        job.values["archive"] = 0
     if flags.get("method") and component("method", flags["method"]).name != getattr(
         job.method, "name", ""
     ):
@@ -136,9 +146,20 @@ def cli() -> None:
     """
 
 
+cli.command_class = GroupedCommand
+
+
 @cli.command(short_help="Optimise an objective, or run a settings file.")
 @click.argument("files", nargs=-1)
-@_flags(keys.VARIABLES, keys.SEARCH, keys.EXECUTION, keys.OBJECTIVE, keys.COMMAND, method=True)
+@_flags(
+    keys.VARIABLES,
+    keys.GOALS,
+    keys.SEARCH,
+    keys.EXECUTION,
+    keys.OBJECTIVE,
+    keys.COMMAND,
+    method=True,
+)
 def run(files: tuple[str, ...], as_json: bool, progress: bool, **flags: Any) -> int:
     """Optimise the objective in FILES, or run a settings file. Flags override the file.
 
@@ -149,6 +170,7 @@ def run(files: tuple[str, ...], as_json: bool, progress: bool, **flags: Any) -> 
     cga run function.f --bounds 0:5,0:5
     cga run function.c --bounds -30:30 --dim 4 --method crc --runs 100
     cga run --command './solver {x1} {x2}' --bounds 0:1,0:1 --workers 4
+    cga run fit.py --bounds a=0:5,k=1e-3:10:log --goal squares --known o1
     cga run settings.toml --seed 2
     """
     from cga._app.running import run_job
@@ -156,7 +178,7 @@ def run(files: tuple[str, ...], as_json: bool, progress: bool, **flags: Any) -> 
     return run_job(_job_from(files, flags), as_json, progress)
 
 
-@cli.command(short_help="Carry on a run that was interrupted.")
+@cli.command(short_help="Carry on a run that was interrupted, or give one more budget.")
 @click.argument("run_file", default="o1")
 @click.argument("files", nargs=-1)
 @click.option("--force", is_flag=True, help="Go on even if the objective has changed.")
@@ -165,6 +187,8 @@ def resume(
     run_file: str, files: tuple[str, ...], force: bool, as_json: bool, progress: bool, **flags: Any
 ) -> int:
     """Carry on the job in RUN_FILE (o1), to the result that it would have had.
+
+    --max-evals or --max-time gives each run a new total, whether it has finished or not.
 
     This loads and runs the objective that the run file names. Give FILES if they have moved.
     """

@@ -34,7 +34,7 @@ class Job:
         if name == "bounds" and len(old) > 1 and len(value) in (1, len(old)):
             pairs = zip(value * len(old), old, strict=False)
             value = [
-                new._replace(name=new.name or was.name, step=new.step or was.step)
+                new._replace(name=new.name or was.name, step=new.step or was.step * new.is_plain)
                 for new, was in pairs
             ]
         self.values[name] = value
@@ -66,10 +66,10 @@ class Job:
         one = ranges[0]
         return [one._replace(name=one.name and f"{one.name}{i}") for i in range(1, count + 1)]
 
-    def variable_options(self) -> tuple[list[tuple[float, float]], dict[str, Any]]:
+    def variable_options(self) -> tuple[list[Any], dict[str, Any]]:
         """The bounds, and the keywords that go with them."""
         ranges = self.ranges()
-        return [(each.low, each.high) for each in ranges], {
+        return [each.bounds for each in ranges], {
             "names": self.values.get("names")
             or [each.name or f"x{i}" for i, each in enumerate(ranges, 1)],
             "step": self.values.get("step") or [each.step for each in ranges],
@@ -77,12 +77,17 @@ class Job:
             "x0": self.values.get("x0"),
         }
 
+    def goal_options(self) -> dict[str, Any]:
+        options = self.given(keys.GOALS)
+        goals = options.pop("goals", None)
+        return options | {"goal": goals[0] if goals and len(goals) == 1 else goals or None}
+
     def variables(self) -> Variables:
         bounds, options = self.variable_options()
         return make_variables(bounds, **options)
 
     def objective(self) -> Objective:
-        self.refuse(keys.ANTENNA, "a job without a deck")
+        self.refuse(keys.ANTENNA, "a job without a deck", tuple(keys.GOALS))
         files, options = self.values.get("objective"), self.given(keys.OBJECTIVE)
         if bool(files) == ("command" in self.values):
             raise InputError(
@@ -90,14 +95,20 @@ class Job:
             )
         if self.is_tour:
             self.refuse(
-                keys.OBJECTIVE | keys.COMMAND | keys.VARIABLES, "a tour", ("x0", "maximize")
+                keys.OBJECTIVE | keys.COMMAND | keys.VARIABLES | keys.GOALS,
+                "a tour",
+                ("x0", "maximize"),
             )
             return Tour(self.values["objective"][0])
         if not files:
-            self.refuse(keys.OBJECTIVE, "a command", ("constraints",))
+            self.refuse(keys.OBJECTIVE, "a command", ("constraints", "responses"))
+            options |= self.given(keys.COMMAND)
+            if "response" in options:
+                self.refuse(keys.OBJECTIVE, "named responses", ("constraints",))
+                options["responses"] = options.pop("response")
             names = self.variables().names
             with in_folder(self.folder):
-                return Command(**self.given(keys.COMMAND), **options, names=names)
+                return Command(**options, names=names)
         self.refuse(keys.COMMAND, "an objective in files")
         with in_folder(self.folder):
             return load(files, **options)

@@ -48,12 +48,19 @@ COMMAND = _table(
     Key("input_file", "text", "The name under which the program expects its input.", "NAME"),
     Key("output_file", "text", "Where the program writes its answer.", "NAME"),
     Key("pattern", "text", "A regular expression that finds the answer in the output.", "REGEX"),
+    Key(
+        "response",
+        "texts",
+        "A named response: the numbers of every match, as in 'gain=GAIN = (.*)'.",
+        "NAME=REGEX",
+    ),
 )
 VARIABLES = _table(
     Key(
         "bounds",
         "ranges",
-        "[NAME=]LOW:HIGH[:STEP] for each variable, with commas between.",
+        "[NAME=]LOW:HIGH for each variable, with commas between. Add :STEP or :log, or list the "
+        "values, as in c=1e-12:1e-6:log,wire=0.8/1.0/1.6.",
         "RANGES",
     ),
     Key("dim", "whole", "The number of variables; one range then applies to all.", "N"),
@@ -62,6 +69,23 @@ VARIABLES = _table(
     Key("step", "numbers", "The spacing of each variable's values, or 0.", "S,..."),
     Key("integrality", "numbers", "1 for each variable that is a whole number, else 0.", "1,0,..."),
     Key("maximize", "flag", "Look for the highest value."),
+)
+GOALS = _table(
+    Key(
+        "goals",
+        "texts",
+        "For responses: squares, worst, or as in 'maximize gain'. Several are added up.",
+        "GOAL",
+        ("--goal",),
+    ),
+    Key(
+        "limits",
+        "texts",
+        "On responses or variables, such as 'swr < 1.5' or 'width + gap <= 2'.",
+        "LIMIT",
+        ("--limit",),
+    ),
+    Key("keep_feasible", "flag", "Evaluate no point that breaks a limit on the variables alone."),
 )
 SEARCH = _table(
     Key("runs", "whole", "Runs, each from a different first population.", "N"),
@@ -78,6 +102,18 @@ SEARCH = _table(
         ("-o",),
     ),
 )
+EVALUATIONS = _table(
+    Key("known", "paths", "A run file or CSV file of points that are already evaluated.", "FILE"),
+    Key("force", "flag", "Use a known run file even if the objective has changed."),
+    Key("archive", "size", "The most evaluations that each run keeps (100000); 0 for none.", "N"),
+    Key("repeats", "flag", "Let a kept point be evaluated again (only the papers' methods do)."),
+    Key(
+        "noisy",
+        "flag",
+        "One point gives different values: end with repeats, and report their mean.",
+    ),
+)
+SEARCH |= EVALUATIONS
 EXECUTION = _table(
     Key("workers", "whole", "Evaluations at once; -1 for every core.", "N"),
     Key(
@@ -146,7 +182,19 @@ FILES = _table(
     Key("objective", "paths", "The objective's files."),
     Key("deck", "path", "The NEC deck to optimise."),
 )
-KEYS = FILES | OBJECTIVE | COMMAND | VARIABLES | SEARCH | EXECUTION | ANTENNA
+KEYS = FILES | OBJECTIVE | COMMAND | VARIABLES | SEARCH | EXECUTION | ANTENNA | GOALS
+SINGULARS = {"goal": "goals", "limit": "limits"}  # which settings files may have too
+# The groups of flags in --help. A flag is under the first that has it.
+HEADINGS = {
+    "Antenna": ANTENNA,
+    "Variables": VARIABLES,
+    "Goal and limits": GOALS,
+    "Known points and repeats": EVALUATIONS,
+    "Budget and run file": SEARCH,
+    "Workers and protection": EXECUTION,
+    "Objectives in files": OBJECTIVE,
+    "External programs": COMMAND,
+}
 
 
 def _number(name: str, value: Any) -> Any:
@@ -169,6 +217,11 @@ def _flag(name: str, value: Any) -> bool:
     if word not in ("true", "yes", "y", "on", "1", "false", "no", "n", "off", "0"):
         raise InputError(f"{name} must be true or false (yes or no); got {word[:40]!r}")
     return word in ("true", "yes", "y", "on", "1")
+
+
+def _size(name: str, value: Any) -> int | bool:
+    is_word = isinstance(value, bool) or (isinstance(value, str) and value.strip().isalpha())
+    return _flag(name, value) if is_word else _whole(name, value)
 
 
 def _text(name: str, value: Any) -> str:
@@ -209,20 +262,47 @@ class Range(NamedTuple):
     high: float
     step: float = 0
     name: str = ""
+    is_log: bool = False
+    choices: tuple[float, ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.is_log or self.choices)
+
+    @property
+    def bounds(self) -> Any:
+        """As `minimize` takes them."""
+        from cga._search.scales import Choice, Log
+
+        if self.is_plain:
+            return self.low, self.high
+        return Choice(self.choices) if self.choices else Log(self.low, self.high)
+
+
+def listed_range(name: str, values: Any, label: str = "") -> Range:
+    choices = tuple(sorted({_number(f"each choice of {name}", each) for each in _listed(values)}))
+    if not choices:
+        raise InputError(f"{name} has no choices; list them, as in [0.8, 1.0, 1.6]")
+    return Range(choices[0], choices[-1], 0, label, choices=choices)
 
 
 def _range(name: str, value: Any) -> Range:
     if isinstance(value, Range):
         return value
     label, _, text = value.rpartition("=") if isinstance(value, str) else ("", "", "")
+    if "/" in text and ":" not in text:
+        return listed_range(f"the {name}", text.split("/"), label.strip())
     parts = value if isinstance(value, list) else text.split(":")
+    is_log = len(parts) == 3 and str(parts[2]).strip().lower() == "log"
+    parts = parts[:2] if is_log else parts
     if len(parts) not in ((2,) if isinstance(value, list) else (2, 3)):
         raise InputError(
             f"each of the {name} must be LOW:HIGH, as in 0:5,-30:30, or [LOW, HIGH] in a settings "
-            f"file, with a point for decimals; got {str(value)[:40]!r}"
+            "file, with a point for decimals. :STEP or :log may follow, and 0.8/1.0/1.6 lists "
+            f"values; got {str(value)[:40]!r}"
         )
     low, high, step = [*(_number(f"each end of the {name}", part) for part in parts), 0][:3]
-    return Range(low, high, step, label.strip())
+    return Range(low, high, step, label.strip(), is_log)
 
 
 def _ranges(name: str, value: Any) -> list[Range]:
@@ -243,6 +323,7 @@ READERS: dict[str, Callable[[str, Any], Any]] = {
     "number": _number,
     "whole": _whole,
     "flag": _flag,
+    "size": _size,
     "text": _text,
     "path": _text,
     "texts": _texts,

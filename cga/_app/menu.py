@@ -15,11 +15,15 @@ from cga._app.keys import KEYS, READERS, Range
 from cga._app.method_menu import ask_method, ask_parameter, locate, shown
 from cga._app.prompts import ask, choose, pick
 from cga._app.reader import reader_menu
-from cga._app.running import run_job
+from cga._app.running import resume_job, run_job
 from cga._app.settings_file import load_settings, save_settings
 from cga._components import Component, component
+from cga._expressions.criteria import parse_limit
+from cga._objectives.printed_responses import parse_responses
 from cga._objectives.python_file import split_name
 from cga._results.table import printable
+from cga._runfile.reader import read as read_run_file
+from cga._search.goals import make_goal
 from cga._search.options import Options
 from cga._search.variables import make_variables
 from cga._text import backup_name, existing_file
@@ -39,9 +43,41 @@ _METHOD_ITEMS = {
     "Crossover operator": "crossover",
     "Mutation operator": "mutation",
 }
-_OTHER_KEYS = keys.SEARCH | keys.EXECUTION | keys.OBJECTIVE | keys.COMMAND
-_OTHER_KEYS |= {name: KEYS[name] for name in ("x0", "step", "integrality")}
+# Piped answers may choose a setting by its number, so those of release 1.0 stay in front.
+_FIRST_KEYS = """max_evals max_time target stall output workers isolate timeout on_error scratch
+    scratch_files log dask mpi function convention flags libraries constraints reads setup
+    thread_safe command template input_file output_file pattern x0 step integrality"""
+_TABLES = keys.GOALS | keys.SEARCH | keys.EXECUTION | keys.OBJECTIVE | keys.COMMAND
+_OTHER_KEYS = [
+    name for name in dict.fromkeys([*_FIRST_KEYS.split(), *_TABLES]) if name not in ("runs", "seed")
+]
+_CHECKS: dict[str, Callable[[list[str]], object]] = {
+    "goals": lambda texts: make_goal(texts, None),
+    "limits": lambda texts: list(map(parse_limit, texts)),
+    "response": parse_responses,
+    "known": lambda names: list(map(existing_file, names)),
+}
 _SHORTCUTS = {"s": "save", "l": "load", "r": "run", "q": "exit", "quit": "exit"}
+
+
+def _range_text(each: Range, between: str) -> str:
+    if each.choices:
+        return "/".join(map(shown, each.choices))
+    return between.join([shown(each.low), shown(each.high), *["log"] * each.is_log])
+
+
+def _typed_range(words: list[str], like: Range) -> Range:
+    """From [NAME] LOW HIGH [log], or [NAME] A/B/C."""
+    is_listed = bool(words) and "/" in words[-1]
+    is_log = len(words) > 2 and words[-1].lower() == "log"
+    size = 1 if is_listed else 2 + is_log
+    name = " ".join(words[:-size]) or like.name
+    if len(words) < size or name[0] in "0123456789+-.":
+        raise InputError("give the lower and the upper bound, as in: 0 5")
+    if is_listed:
+        return keys.listed_range(name, words[-1].split("/"), name)
+    low, high = (READERS["number"]("a bound", word) for word in words[-size:][:2])
+    return Range(low, high, 0 if is_log else like.step, name, is_log)
 
 
 class Menu:
@@ -84,7 +120,7 @@ class Menu:
         ]
 
     def _bounds_text(self) -> str:
-        parts = [f"{each.name} {each.low:g}:{each.high:g}" for each in self._ranges()]
+        parts = [f"{each.name} {_range_text(each, ':')}" for each in self._ranges()]
         return (
             f"{len(parts)}: {', '.join(parts[:3])}{', ...' * (len(parts) > 3)}"
             if parts
@@ -101,20 +137,18 @@ class Menu:
             str(len(old) or 2),
         )
         print("Enter LOW HIGH, or NAME LOW HIGH. Add `all` to use the bounds for the rest too.")
+        print("Add `log` for a range over decades, or list the only values, as in 0.8/1.0/1.6.")
 
         def read(text: str, like: Range) -> list[Range]:
             words = text.replace(":", " ").replace("=", " ").replace(", ", " ").split()
             words = words[0].split(",") if len(words) == 1 and words[0].count(",") == 1 else words
             repeat = count - len(ranges) if words[-1:] == ["all"] else 1
             words = words[:-1] if words[-1:] == ["all"] else words
-            name = " ".join(words[:-2]) or like.name
-            if len(words) < 2 or name[0] in "0123456789+-.":
-                raise InputError("give the lower and the upper bound, as in: 0 5")
-            low, high = (READERS["number"]("a bound", word) for word in words[-2:])
-            names = [name, *(f"x{len(ranges) + i}" for i in range(2, repeat + 1))]
-            new = [Range(low, high, like.step, each) for each in names]
+            first = _typed_range(words, like)
+            others = (f"x{len(ranges) + i}" for i in range(2, repeat + 1))
+            new = [first, *(first._replace(name=name) for name in others)]
             make_variables(
-                [each[:2] for each in ranges + new], [each.name for each in ranges + new]
+                [each.bounds for each in ranges + new], [each.name for each in ranges + new]
             )
             return new
 
@@ -127,7 +161,7 @@ class Menu:
             ranges += ask(
                 f"Bounds of parameter {index + 1} ({like.name})",
                 partial(read, like=like),
-                f"{shown(like.low)} {shown(like.high)}",
+                _range_text(like, " "),
             )
         for name in ("dim", "names") + ("x0", "step", "integrality") * (count != len(old)):
             self._job.values.pop(name, None)
@@ -138,6 +172,25 @@ class Menu:
         if not isinstance(value, list):
             return shown(value)
         return shown(tuple(value)) if KEYS[name].kind == "numbers" else shlex.join(value)
+
+    def _ask_texts(self, name: str) -> None:
+        """One on each line, as they hold spaces and punctuation."""
+        texts: list[str] = []
+
+        def read(text: str) -> str:
+            if text and text.lower() != "none" and name in _CHECKS:
+                _CHECKS[name]([*texts, *KEYS[name].read(text)])
+            return text
+
+        print(printable(f"{KEYS[name].help} Now: {self._key_text(name)}"))
+        text = ask("The first one, or none (Enter changes nothing)", read)
+        if not text:
+            return
+        while text and text.lower() != "none":
+            texts.append(text)
+            text = ask("Another one (Enter if there is no more)", read)
+        self._job.values.pop(name, None)
+        self._job.values |= {name: texts} if texts else {}
 
     def _ask_key(self, name: str) -> None:
         def read(text: str) -> Any:
@@ -150,6 +203,8 @@ class Menu:
                 whole_number(name, value, int(name == "runs"))
             elif name in ("x0", "step", "integrality") and "bounds" in self._job.values:
                 Job(self._job.values | {name: value}).variables()
+            elif name in _CHECKS:
+                _CHECKS[name](value)
             elif name in Options.__annotations__ and name not in keys.OBJECTIVE:
                 Options.of({name: value})
             return value
@@ -159,12 +214,10 @@ class Menu:
         self._job.values |= {} if value is None else {name: value}
 
     def _ask_other(self) -> None:
-        options = {
-            name: self._key_text(name) for name in _OTHER_KEYS if name not in ("runs", "seed")
-        }
+        options = {name: self._key_text(name) for name in _OTHER_KEYS}
         name = choose("Setting", options | {"back": ""}, "back")
         if name != "back":
-            self._ask_key(name)
+            (self._ask_texts if KEYS[name].kind == "texts" else self._ask_key)(name)
 
     def _parameter_text(self, path: list[str]) -> str:
         found = locate(self._method, path)
@@ -214,6 +267,30 @@ class Menu:
         self._status = output.BAD_INPUT
         self._status = run_job(self._job)
 
+    def _go_on(self) -> None:
+        path = self._job.values.get("output", "o1")
+        study = read_run_file(path)
+        spent = max((result.nfev for result in study), default=0)
+        state = "has finished" if study.finished else "is unfinished"
+        print(printable(f"{path} {state}, after {output.count(spent, 'evaluation')} a run."))
+
+        def read(text: str) -> dict[str, Any]:
+            if text.lower() == "same":
+                return {}
+            name = "max_time" if text.lower().endswith("s") else "max_evals"
+            budget = {name: KEYS[name].read(text.rstrip("sS"))}
+            Options.of(budget)
+            return budget
+
+        budget = ask(
+            "The new total of evaluations, or of seconds as in 600s",
+            read,
+            str(2 * spent) if study.finished else "same",
+        )
+        self._status = output.BAD_INPUT
+        job = Job(self._job.given(keys.EXECUTION) | budget)
+        self._status = resume_job(path, job, False, False, True)
+
     def _items(self) -> list[tuple[str, str, Callable[[], object]]]:
         values = self._job.values
         of_method = [
@@ -224,9 +301,7 @@ class Menu:
             )
             for label, path in _METHOD_ITEMS.items()
         ]
-        others = ", ".join(
-            name for name in _OTHER_KEYS if name in values and name not in ("runs", "seed")
-        )
+        others = ", ".join(name for name in _OTHER_KEYS if name in values)
         return [
             ("Objective files", self._files() or "not set", self._ask_files),
             (
@@ -242,7 +317,7 @@ class Menu:
             ("Seed", str(values.get("seed", "drawn for each job")), partial(self._ask_key, "seed")),
             (
                 "Other settings",
-                others or "budget, workers, timeout, run file, ...",
+                others or "budget, goal, limits, known points, workers, ...",
                 self._ask_other,
             ),
             ("Save", "", self._save),
@@ -250,6 +325,7 @@ class Menu:
             ("Run", "", self._run),
             ("Read the results", "", lambda: reader_menu(values.get("output", "o1"))),
             ("Exit", "", self._offer_to_save),
+            ("Resume, or add budget", "", self._go_on),
         ]
 
     def _offer_to_save(self) -> None:
@@ -264,14 +340,14 @@ class Menu:
         print("\ncga: set up a job")
         for number, (label, value, _) in enumerate(items, 1):
             print(printable(f"{number:3}. {label:<24}{value}".rstrip()))
-        words = ["" if value else label.split()[0].lower() for label, value, _ in items]
+        words = ["" if value else label.split()[0].lower().rstrip(",") for label, value, _ in items]
         index = ask("Enter choice", lambda text: pick(_SHORTCUTS.get(text.lower(), text), words))
         try:
             items[index][2]()
         except (CgaError, OSError) as error:
             print(printable(f"Cannot do that: {error}"))
             return True
-        return index != len(items) - 1
+        return words[index] != "exit"
 
     def interact(self) -> int:
         """Returns the exit status of the last run."""

@@ -8,10 +8,16 @@ from statistics import median
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cga._objectives.base import Objective
+    from cga._results.result import Result
     from cga._results.study import Study
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_MOST_VARIABLES_SHOWN = 200
+_MOST_VARIABLES_SHOWN, _MOST_RESPONSES_SHOWN, _LONGEST_LIST = 200, 20, 6
+_WITHOUT_GENERATIONS = ("auto", "random")  # whose batches mean nothing to a user
+# Which element of the array holds the first variable is inferred, so the user should see it.
+_FIRST_ELEMENT = {"legacy": "after an unused element 0", "array": "from its first element"}
+_BUILT_IN_GOALS = {"squares": "sum of squares", "worst": "worst response"}
 
 
 def say(message: str) -> None:
@@ -39,14 +45,48 @@ def output_kept_clean() -> Iterator[None]:
         os.close(saved)
 
 
-def best_as_dict(study: "Study") -> dict[str, Any]:
-    return study.best.as_dict() | {
-        "runs": len(study),
-        "total_nfev": sum(result.nfev for result in study),
-        "total_failures": sum(result.failures for result in study),
-        "finished": study.finished,
-        "output": study.name,
+def _figure(goal: Any) -> str:
+    """What a goal's value is, in the user's words. It is empty where the goal is no text."""
+    if not isinstance(goal, str):
+        return "sum of the goals" if isinstance(goal, list) else ""
+    return _BUILT_IN_GOALS.get(goal.strip().lower()) or goal.split(maxsplit=1)[-1]
+
+
+def subject(objective: "Objective", goal: Any) -> str:
+    """What a job optimises."""
+    figure, name = _figure(goal), objective.name
+    if start := _FIRST_ELEMENT.get(objective.convention.partition("-")[0]):
+        name += f" (convention {objective.convention}: its array holds the variables {start})"
+    return f"{figure} of {name}" if figure else name
+
+
+def _news(best: "Result") -> dict[str, Any]:
+    """The fields that only some runs have."""
+    from cga._results.table import plain_responses
+
+    fields = {
+        "responses": plain_responses(best.responses),
+        "constraints": best.constraints.tolist(),
+        "known": best.known,
+        "rejected": best.rejected,
+        "archive_note": best._archive_note,
+        "outage": bool(best._retry),
     }
+    return {name: value for name, value in fields.items() if value}
+
+
+def best_as_dict(study: "Study") -> dict[str, Any]:
+    return (
+        study.best.as_dict()
+        | _news(study.best)
+        | {
+            "runs": len(study),
+            "total_nfev": sum(result.nfev for result in study),
+            "total_failures": sum(result.failures for result in study),
+            "finished": study.finished,
+            "output": study.name,
+        }
+    )
 
 
 def feasible_values(study: "Study") -> list[float]:
@@ -57,9 +97,8 @@ def describe_effort(study: "Study") -> list[str]:
     from cga._results.usage import share_used
 
     best, totals = study.best, best_as_dict(study)
-    lines = [
-        f"{count(best.nfev, 'evaluation')} in {count(best.nit, 'generation')}; {best.message}."
-    ]
+    generations = f" in {count(best.nit, 'generation')}" * (best.method not in _WITHOUT_GENERATIONS)
+    lines = [f"{count(best.nfev, 'evaluation')}{generations}; {best.message}."]
     if study.settings["runs"] > 1:
         runs = f"{len(study)}" if study.finished else f"{len(study)} begun"
         lines[0] = f"Run {best.run} of {runs}: {lines[0]}"
@@ -69,6 +108,12 @@ def describe_effort(study: "Study") -> list[str]:
                 f"{which}: from {finals[0]:.7g} to {finals[-1]:.7g}, median {median(finals):.7g}; "
                 f"{count(totals['total_nfev'], 'evaluation')}."
             )
+    if best.known:
+        lines.append(f"It began with {count(best.known, 'known point')}, at no cost.")
+    if best.rejected:
+        lines.append(f"{count(best.rejected, 'point')} broke a limit, and went unevaluated.")
+    if best._archive_note and best._kept:
+        lines.append(f"The archive is full: {best._archive_note}.")
     if totals["total_failures"]:
         lines.append(
             f"{count(totals['total_failures'], 'evaluation')} failed; `cga read {study.name} "
@@ -82,15 +127,49 @@ def describe_effort(study: "Study") -> list[str]:
     return [*lines, f"Method {best.method}, seed {best.seed}, run file {study.name}."]
 
 
+def _in_brief(values: Any) -> str:
+    numbers = values.ravel()
+    if len(numbers) <= _LONGEST_LIST:
+        return ", ".join(f"{number:.6g}" for number in numbers)
+    is_complex = numbers.dtype.kind == "c"
+    sizes, kind = (abs(numbers), "complex numbers of size") if is_complex else (numbers, "numbers")
+    return f"{len(numbers):,} {kind} from {sizes.min():.6g} to {sizes.max():.6g}"
+
+
+def _aligned(texts: dict[str, str], most: int) -> list[str]:
+    shown = list(texts.items())[:most]
+    width = max(len(name) for name, _ in shown)
+    lines = [f"  {name:<{width}} = {text}" for name, text in shown]
+    return lines + ["  ... (--json gives them all)"] * (len(texts) > most)
+
+
+def describe_responses(best: "Result") -> list[str]:
+    if (responses := best.responses) is None:
+        return []
+    if not isinstance(responses, dict):
+        return [f"Responses there: {_in_brief(responses)}"]
+    texts = {name: _in_brief(values) for name, values in responses.items()}
+    return ["Responses there:", *_aligned(texts, _MOST_RESPONSES_SHOWN)]
+
+
+def describe_value(study: "Study") -> str:
+    best, notes = study.best, []
+    if figure := _figure(study.settings.get("goal")):
+        notes.append(figure)
+    if best.repeats:
+        notes.append(f"mean of {best.repeats} repeats, standard error {best.standard_error:.2g}")
+    if not best.feasible:
+        notes.append(f"NOT FEASIBLE: violation {best.violation:.4g}")
+    brackets = "".join(f" ({note})" for note in notes)
+    return f"{'Highest' if best.maximize else 'Lowest'} value: {best.fun:.10g}{brackets}"
+
+
 def describe_best(study: "Study") -> str:
     from cga._results.table import printable
 
     best, lines = study.best, []
     if best.fun == best.fun:
-        unfit = "" if best.feasible else f" (NOT FEASIBLE: violation {best.violation:.4g})"
-        lines.append(f"{'Highest' if best.maximize else 'Lowest'} value: {best.fun:.10g}{unfit}")
-        shown = list(best.variables.items())[:_MOST_VARIABLES_SHOWN]
-        width = max(len(name) for name, _ in shown)
-        lines += [f"  {name:<{width}} = {value:.12g}" for name, value in shown]
-        lines += ["  ... (--json gives them all)"] * (len(shown) < len(best.x))
+        texts = {name: f"{value:.12g}" for name, value in best.variables.items()}
+        lines += [describe_value(study), *_aligned(texts, _MOST_VARIABLES_SHOWN)]
+        lines += describe_responses(best)
     return printable("\n".join(lines + describe_effort(study)))

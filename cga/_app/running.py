@@ -1,5 +1,6 @@
 """Running or resuming a job from a command or the menu, and saying how it went."""
 
+import math
 import os
 import sys
 import traceback
@@ -15,11 +16,13 @@ from cga._objectives.base import Objective
 from cga._results.study import Study
 from cga._results.table import to_json
 from cga._resume import resume
+from cga._runfile.reader import read
 from cga._search.api import run_study
 from cga._search.options import Options
+from cga._search.plan import has_reached_target
 from cga._search.session import Terminated
 from cga._search.tours import Tour
-from cga.errors import CgaError, RunError
+from cga.errors import CgaError, InputError, RunError
 
 _PACKAGE = str(Path(__file__).parent.parent)
 
@@ -28,11 +31,14 @@ def _problem(job: Job) -> tuple[Objective, Any, dict[str, Any]]:
     if "deck" in job.values:
         from cga._app.antennas import deck_problem
 
+        if not all(each.is_plain for each in job.values.get("bounds", ())):
+            raise InputError("a deck's symbols take plain ranges; leave out the scale and choices")
         return deck_problem(job)
     objective = job.objective()
     if isinstance(objective, Tour):
         return objective, objective.bounds, {"x0": job.values.get("x0")}
-    return objective, *job.variable_options()
+    bounds, keywords = job.variable_options()
+    return objective, bounds, keywords | job.goal_options()
 
 
 def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
@@ -54,9 +60,11 @@ def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     def announce(backup: Path | None) -> None:
         if backup:
             say(f"The earlier {options.output} is kept as {backup}.")
+        goal = options.goal_for(objective, options.variables(bounds))
+        verb = "Maximising" if (goal.maximizes(maximize) if goal else maximize) else "Minimising"
         say(
-            f"{'Maximising' if maximize else 'Minimising'} {objective.name} (convention "
-            f"{objective.convention}): {count(len(bounds), 'variable')}, {count(runs, 'run')}."
+            f"{verb} {output.subject(objective, options.goal)}: "
+            f"{count(len(bounds), 'variable')}, {count(runs, 'run')}."
         )
 
     return run_study(objective, bounds, options, runs, maximize, announce)
@@ -121,9 +129,45 @@ def run_job(job: Job, as_json: bool = False, progress: bool = True) -> int:
     return _conduct(lambda cluster: _start(job, cluster, progress), job, as_json)
 
 
-def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) -> int:
-    options = {"progress": progress} | job.given(keys.BUDGET) | job.execution_options()
-    files = job.values.get("objective")
-    return _conduct(
-        lambda cluster: resume(path, files, force=force, **options | cluster), job, as_json
+def _effort(study: Study) -> list[tuple[int, bool]]:
+    return [(result.nfev, result.finished) for result in study]
+
+
+def _why_nothing_was_done(study: Study, budget: dict[str, Any]) -> str:
+    spent = max(result.nfev for result in study)
+    seconds = max(result.elapsed for result in study)
+    if all(map(has_reached_target, study)):
+        return (
+            f"{study.name} has reached its target. To go further, start a run with another "
+            f"--target and --known {study.name}."
+        )
+    why = f"has finished ({study.best.message})"
+    if spent >= budget.get("max_evals", math.inf):
+        why = f"has made {count(spent, 'evaluation')} already, and --max-evals is the total"
+    elif seconds >= budget.get("max_time", math.inf):
+        why = f"has run for {seconds:.3g} seconds already, and --max-time is the total"
+    elif budget:
+        return (
+            f"{study.name} {why}, with budget to spare. To go on, start a run with wider bounds "
+            f"or another --seed, and --known {study.name}."
+        )
+    return (
+        f"{study.name} {why}. To go on, give a larger budget, as in: "
+        f"cga resume {study.name} --max-evals {max(2 * spent, 100)}"
     )
+
+
+def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) -> int:
+    budget, files = job.given(keys.BUDGET), job.values.get("objective")
+    options = {"progress": progress} | budget | job.execution_options()
+    earlier = read(path)
+    before, was_finished = _effort(earlier), earlier.finished
+    del earlier
+
+    def action(cluster: dict[str, Any]) -> Study:
+        study = resume(path, files, force=force, **options | cluster)
+        if was_finished and _effort(study) == before:
+            say(f"There is nothing to do: {_why_nothing_was_done(study, budget)}")
+        return study
+
+    return _conduct(action, job, as_json)

@@ -9,7 +9,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from cga._app.job import Job
-from cga._app.keys import KEYS, READERS, VARIABLES, Range
+from cga._app.keys import KEYS, READERS, SINGULARS, VARIABLES, Range, listed_range
 from cga._app.method_data import read_component, tidy_keys
 from cga._components import Component
 from cga._text import MEGABYTE, read_text, warn_if_guessed, write_whole
@@ -18,7 +18,7 @@ from cga.errors import InputError
 
 VERSION = 1
 _LARGEST_FILE = 4 * MEGABYTE
-_VARIABLE_KEYS = ("name", "low", "high", "step", "integrality", "x0")
+_VARIABLE_KEYS = ("name", "low", "high", "step", "scale", "choices", "integrality", "x0")
 _SETTLED_BY_THE_RUN = ("replace", "generations", "bits")  # when they are not given
 _HINTS = (
     (r"=\s*[-+]?\d+,\d", "write decimals with a point, not a comma"),
@@ -48,28 +48,39 @@ def _parse(lines: list[str]) -> dict[str, Any]:
         ) from None
 
 
+def _range(table: dict[str, Any], number: int) -> Range:
+    name = READERS["text"]("name", table["name"]) if "name" in table else ""
+    if "choices" in table:
+        for key in table.keys() & {"low", "high", "step", "scale"}:
+            raise InputError(f"variable {number} has choices, so it can have no {key}; remove one")
+        return listed_range(f"variable {number}", table["choices"], name)
+    if not {"low", "high"} <= table.keys():
+        raise InputError(f"variable {number} needs both low and high, or else choices")
+    low, high, step = (
+        READERS["number"](f"{key} of variable {number}", table.get(key, 0))
+        for key in ("low", "high", "step")
+    )
+    scale = READERS["text"]("scale", table.get("scale", "linear")).strip().lower()
+    if scale not in ("linear", "log"):
+        raise unknown_name(f"scale of variable {number}", scale, ("linear", "log"))
+    return Range(low, high, step, name, scale == "log")
+
+
 def _variables(listed: Any) -> dict[str, Any]:
     if not isinstance(listed, list) or not all(isinstance(item, dict) for item in listed):
         raise InputError("give each variable its own [[variables]] table, with name, low and high")
     tables, ranges = [tidy_keys(item) for item in listed], []
     for number, table in enumerate(tables, 1):
+        if isinstance(table.get("log"), bool):  # and so not the name of the job's log
+            table.setdefault("scale", "log" if table["log"] else "linear")
+            del table["log"]
         for key in table.keys() - set(_VARIABLE_KEYS):
             if key in KEYS:
                 raise InputError(
                     f"'{key}' has slipped into variable {number}; move it above the first [table]"
                 )
             raise unknown_name(f"key in variable {number}", key, _VARIABLE_KEYS)
-        if not {"low", "high"} <= table.keys():
-            raise InputError(f"variable {number} needs both low and high")
-        low, high, step = (
-            READERS["number"](f"{key} of variable {number}", table.get(key, 0))
-            for key in ("low", "high", "step")
-        )
-        ranges.append(
-            Range(
-                low, high, step, READERS["text"]("name", table["name"]) if "name" in table else ""
-            )
-        )
+        ranges.append(_range(table, number))
     values: dict[str, Any] = {"bounds": ranges}
     if any("integrality" in table for table in tables):
         values["integrality"] = [
@@ -82,6 +93,19 @@ def _variables(listed: Any) -> dict[str, Any]:
     return values
 
 
+def _rename(data: dict[str, Any]) -> None:
+    """Gives the keys that are written as a flag or a Python keyword their usual names."""
+    others = dict(SINGULARS)
+    if isinstance(data.get("responses"), list | dict):
+        others["responses"] = "response"
+    for other in others.keys() & data.keys():
+        if others[other] in data:
+            raise InputError(f"both {other} and {others[other]} are given; keep one")
+        data[others[other]] = data.pop(other)
+    if isinstance(patterns := data.get("response"), dict):
+        data["response"] = [f"{name}={READERS['text'](name, p)}" for name, p in patterns.items()]
+
+
 def _job_from(data: dict[str, Any], folder: Path) -> Job:
     def place(name: str) -> str:
         return os.path.join(folder, os.path.expanduser(name.replace("\\", "/")))
@@ -90,6 +114,7 @@ def _job_from(data: dict[str, Any], folder: Path) -> Job:
     if version > VERSION:
         raise InputError(f"it has format version {version}, from a newer cga; upgrade cga")
     job = Job(folder=str(folder))
+    _rename(data)
     if "method" in data:
         job.method = read_component("method", data.pop("method"), place)
     if "variables" in data:
@@ -154,16 +179,15 @@ def _component_lines(
 
 
 def _variable_lines(job: Job) -> list[str]:
-    bounds, options = job.variable_options()
-    lines = []
-    for index, (low, high) in enumerate(bounds):
-        lines += [
-            "",
-            "[[variables]]",
-            _line("name", options["names"][index]),
-            _line("low", low),
-            _line("high", high),
-        ]
+    options, lines = job.variable_options()[1], []
+    for index, each in enumerate(job.ranges()):
+        lines += ["", "[[variables]]", _line("name", options["names"][index])]
+        if each.choices:
+            lines.append(_line("choices", list(each.choices)))
+        else:
+            lines += [_line("low", each.low), _line("high", each.high)]
+        if each.is_log:
+            lines.append(_line("scale", "log"))
         for key in ("step", "integrality", "x0"):
             values = options[key] or [None]
             value = values[index % len(values)]

@@ -22,6 +22,17 @@ def to_json(value: Any) -> str:
     return json.dumps(_finite(value), allow_nan=False)
 
 
+def plain_responses(responses: Any) -> Any:
+    """As JSON can hold them: complex ones as their parts, "re" and "im"."""
+    if responses is None:
+        return None
+    if isinstance(responses, dict):
+        return {name: plain_responses(values) for name, values in responses.items()}
+    if responses.dtype.kind == "c":
+        return {"re": responses.real.tolist(), "im": responses.imag.tolist()}
+    return responses.tolist()
+
+
 def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support import VALLEY_C, command, command_json, every_encoding, write
 
 import cga
+from cga._app.job import Job
 from cga._app.keys import KEYS
 from cga._app.settings_file import load_settings, save_settings
 
@@ -117,9 +118,12 @@ def test_an_edited_file_is_refused_or_survives_saving(at, cut, inserted):
     assert again.method == job.method and again.variable_options() == job.variable_options()
 
 
-@given(st.text("0123456789:,;=.-+edx ", max_size=20))
+@given(
+    st.lists(st.sampled_from([*"0123456789:,;=.-+edx /", ":log", "1:2"]), max_size=12).map("".join)
+)
 def test_any_bounds_text_is_read_or_refused(text):
     with suppress(cga.InputError):
         ranges = KEYS["bounds"].read(text)
         assert len(ranges) == 1 + text.count(",") + text.count(";")
         assert all(isinstance(end, int | float) for each in ranges for end in each[:3])
+        Job({"bounds": ranges}).variables()
