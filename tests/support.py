@@ -15,6 +15,7 @@ import cga
 ROOT = Path(__file__).parent.parent
 FORTRAN, EXAMPLES, FIXTURES = ROOT / "fortran_examples", ROOT / "examples", ROOT / "tests/fixtures"
 VALLEY_C, ROSENBROCK_C = EXAMPLES / "c/function.c", EXAMPLES / "c/rosenbrock.c"
+KILL = 9  # SIGKILL, which Windows has no name for
 BOX = [(-3, 4), (-2, 5), (0, 1)]
 METHODS = "crc binary ep ga-ep rules parasites islands fuss random cmaes de auto".split()
 

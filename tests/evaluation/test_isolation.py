@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from support import (
     BOX,
+    KILL,
     VALLEY_C,
     bowl,
     command,
@@ -80,14 +81,14 @@ def test_stops_crashes_and_hangs_cost_one_candidate_each(tmp_path, start_method)
     assert not processes_in(tmp_path)
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("number", [KILL, signal.SIGTERM, signal.SIGINT])
 def test_no_process_outlives_its_parent(tmp_path, number, start_method):
     write("f.c", 'float func_(float *x) { system("touch begun; sleep 1000"); return 0; }')
     parent = subprocess.Popen(["cga", "run", "f.c", "--bounds", "0:1", "--workers", "2"])
     wait_for(Path("begun").exists)
     assert len(processes_in(tmp_path)) > 3
     parent.send_signal(number)
-    assert parent.wait(30) == (-number if number == signal.SIGKILL else 128 + number)
+    assert parent.wait(30) == (-number if number == KILL else 128 + number)
     wait_for(lambda: not processes_in(tmp_path))
 
 

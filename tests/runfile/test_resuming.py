@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from support import (
     BOX,
+    KILL,
     ROSENBROCK_C,
     VALLEY_C,
     bowl,
@@ -62,7 +63,7 @@ def test_kills_at_random_moments_lose_nothing(start_method):
 
 @pytest.mark.parametrize(
     ("number", "start_method"),
-    [(signal.SIGINT, "fork"), (signal.SIGTERM, "spawn"), (signal.SIGKILL, "fork")],
+    [(signal.SIGINT, "fork"), (signal.SIGTERM, "spawn"), (KILL, "fork")],
     indirect=["start_method"],
 )
 def test_a_slow_objectives_finished_evaluations_are_not_repeated(number, start_method):
@@ -83,7 +84,7 @@ def test_a_slow_objectives_finished_evaluations_are_not_repeated(number, start_m
         cga.resume("o1")
     process.send_signal(number)
     printed, messages = process.communicate()
-    assert number == signal.SIGKILL or ("Lowest value" in printed and "cga resume o1" in messages)
+    assert number == KILL or ("Lowest value" in printed and "cga resume o1" in messages)
     assert command_json("resume")["nfev"] == 50
     assert 50 <= Path("o1.log").stat().st_size <= 52  # those in hand may be done again
 
