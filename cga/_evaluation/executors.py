@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+import traceback
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -44,7 +45,10 @@ def size_of(executor: Executor, expected: int = 0) -> int:
 
 
 def _is_lost_worker(error: BaseException) -> bool:
-    return type(error).__name__ == "KilledWorker"
+    """Dask's executor trips over a result that left with its worker, as when a cluster shrinks."""
+    places = [frame.name for frame in traceback.extract_tb(error.__traceback__)]
+    has_tripped = isinstance(error, TypeError | ValueError) and places[-1:] == ["_cascade_future"]
+    return has_tripped or type(error).__name__ == "KilledWorker"
 
 
 def _explain(error: BaseException) -> RunError:

@@ -222,3 +222,29 @@ def test_ctrl_c_ends_an_mpi_job_with_a_busy_rank_and_an_idle_one():
         job.terminate()
     assert "Interrupted" in messages and "Traceback" not in messages
     wait_for(all_have_ended)
+
+
+def test_a_parallel_run_follows_a_cluster_that_grows_and_shrinks():
+    from distributed import Client, LocalCluster
+
+    def objective(x):
+        time.sleep(0.005)
+        return float(x @ x % 0.3)
+
+    def resize(result):
+        """Between generations. It ends the run once both changes have been followed."""
+        widths = [width for _, width in result._usage.widths]
+        cluster.scale(1 if 6 in widths else 3)
+        return widths[-1] == 2 and 6 in widths
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": QUIET_SCHEDULER}
+    with (
+        LocalCluster(
+            n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", **options
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        more = {"max_time": 100, "output": "o1", "callback": resize}
+        result = cga.minimize(objective, BOX, workers=client, parallel=-1, **more)
+    assert result.message == "stopped by the callback"
+    assert cga.replay("o1", objective).best.nfev == result.nfev
