@@ -13,7 +13,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "_search.api": "minimize maximize study",
     "_search.optimizer": "Optimizer Trial",
-    "_resume": "resume",
+    "_resume": "resume replay",
     "_runfile.reader": "read",
     "_objectives.loading": "load",
     "_objectives.base": "Objective",

@@ -6,7 +6,7 @@ from cga._results.evaluations import Evaluations as Evaluations
 from cga._results.result import Result
 from cga._results.study import Study
 from cga._results.table import Table
-from cga._resume import resume
+from cga._resume import replay, resume
 from cga._runfile.reader import read
 from cga._search.api import maximize, minimize, study
 from cga._search.optimizer import Optimizer, Trial
@@ -71,6 +71,7 @@ __all__ = [
     "mutation",
     "problems",
     "read",
+    "replay",
     "resume",
     "selection",
     "study",

@@ -1,4 +1,4 @@
-"""`cga.resume`. It stands above the run loop, as it must know every kind of objective."""
+"""`cga.resume` and `cga.replay`. They stand above the run loop, to know every kind of objective."""
 
 import os
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from cga._objectives.base import Objective
 from cga._objectives.command import Command
 from cga._objectives.loading import load
 from cga._results.study import Study
+from cga._search.replaying import replay_study
 from cga._search.resuming import resume_study
 from cga._search.tours import Tour
 
@@ -56,3 +57,15 @@ def resume(
     Python operators again if the run had them.
     """
     return resume_study(Path(path).expanduser(), objective, force, options, _rebuild)
+
+
+def replay(path: str | os.PathLike[str] = "o1", objective: Any = None, **options: Any) -> Study:
+    """Makes each run again from its seed, with the recorded answers in their order of arrival.
+
+    The search must ask for exactly the recorded points, or a RunError says where it departs. No
+    point is evaluated again, and the file is not changed. Give the objective and the other Python
+    objects as for `resume`.
+
+        assert cga.replay("o1").best.fun == cga.read("o1").best.fun
+    """
+    return replay_study(Path(path).expanduser(), objective, options, _rebuild)

@@ -134,9 +134,10 @@ def _loop_for(path: Path, earlier: Study, before: Plan, plan: Plan, options: Opt
     return loop
 
 
-def _continue(
+def reload(
     path: Path, earlier: Study, given: Any, force: bool, keywords: dict[str, Any], rebuild: Rebuild
-) -> Study:
+) -> tuple[Plan, Task, Options]:
+    """The job as its run file describes it."""
     settings = earlier.settings
     try:
         before = Plan.from_settings(settings, keywords.get("method"))
@@ -147,14 +148,19 @@ def _continue(
     except (LookupError, TypeError, ValueError) as error:
         raise schema.damaged(path, f"its settings are unreadable: {error}") from None
     task = options.task(objective, before.variables)
-    now = execution_settings(task, options)
-    _check_same_problem(path, task, settings, now, force)
-    before = options.complete(before, task, reader.read_known(path))
+    _check_same_problem(path, task, settings, execution_settings(task, options), force)
+    return options.complete(before, task, reader.read_known(path)), task, options
+
+
+def _continue(
+    path: Path, earlier: Study, given: Any, force: bool, keywords: dict[str, Any], rebuild: Rebuild
+) -> Study:
+    before, task, options = reload(path, earlier, given, force, keywords, rebuild)
     plan = _with_new_limits(before, options, earlier)
     if (width := first_width(options.parallel, options.workers)) != plan.parallel:
         plan = replace(plan, parallel=width)
     loop = _loop_for(path, earlier, before, plan, options)
-    settings = settings | plan.as_settings() | now
+    settings = earlier.settings | plan.as_settings() | execution_settings(task, options)
     loop.recorder = Recorder(path, plan, settings)
     loop.record_prepared()
     return conduct(loop, plan, task, options, settings)

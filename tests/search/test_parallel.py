@@ -2,13 +2,15 @@
 
 import pickle
 import random
+import sqlite3
 import threading
 import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
-from support import BOX, VALLEY_C, bowl, command, command_json
+from support import BOX, VALLEY_C, bowl, command, command_json, outcome
 
 import cga
 
@@ -182,6 +184,24 @@ def test_a_run_is_resumed_with_another_width(first, second):
     after = study.best.evaluations
     assert len(after) == 200 and study.settings["parallel"] == (second or first)
     assert after.x[np.isin(after.number, before.number)].tolist() == before.x.tolist()
+
+
+@every_parallel_method
+def test_a_run_is_replayed_through_changes_of_width(method):
+    def stop_at_150(result):
+        if result.nfev >= 150:
+            raise KeyboardInterrupt
+
+    options = {"max_evals": 400, "seed": 1, "output": "o1", "callback": stop_at_150}
+    with ThreadPoolExecutor(3) as pool:
+        with pytest.raises(KeyboardInterrupt):
+            cga.minimize(bowl, BOX, method, workers=pool, parallel=5, **options)
+        recorded = cga.resume("o1", bowl, workers=pool, parallel=60).best
+    assert outcome(cga.replay("o1", bowl).best) == outcome(recorded)
+    with closing(sqlite3.connect("o1")) as file, file:
+        file.execute("UPDATE settings SET json = json_set(json, '$.seed', 2)")
+    with pytest.raises(cga.RunError, match="departs from its record after 0"):
+        cga.replay("o1", bowl)
 
 
 def test_the_command_and_the_report_show_the_use_of_workers():
