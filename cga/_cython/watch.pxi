@@ -48,22 +48,20 @@ cdef extern from *:
     }
 
     #ifdef _WIN32
-    /* The handler runs on a thread of its own, so it can only end the process. */
-    static void (*python_handler)(int);
+    /* From windows.h, whose macros could clash with the rest of this module. */
+    __declspec(dllimport) int __stdcall SetConsoleCtrlHandler(int(__stdcall *)(unsigned long), int);
+    enum { CONTROL_C = 0 };
 
-    static void count_interrupt(int number) {
-        if (++interrupts > 1)
-            _exit(128 + number);
-        python_handler(number);
-        signal(number, count_interrupt);
+    /* The handler runs on a thread of its own, so it can only end the process. */
+    static int __stdcall count_interrupt(unsigned long event) {
+        if (event == CONTROL_C && ++interrupts > 1)
+            _exit(128 + SIGINT);
+        return 0; /* Python's own handler comes next */
     }
 
     static void watch_interrupts(int is_on) {
         interrupts = 0;
-        if (is_on)
-            python_handler = signal(SIGINT, count_interrupt);
-        else
-            signal(SIGINT, python_handler);
+        SetConsoleCtrlHandler(count_interrupt, is_on);
     }
 
     #define run_watched run_body
