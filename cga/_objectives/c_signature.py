@@ -18,6 +18,7 @@ _INTEGERS = {"int", "unsigned", "int32_t", "uint32_t"}
 _LONG_INTEGERS = {"long", "size_t", "ssize_t", "int64_t", "uint64_t", "intptr_t", "ptrdiff_t"}
 _VECTOR = re.compile(r"\bvector\s*<([\w\s]+)>")
 _SCOPE = re.compile(r"\b(?:extern\s+0|namespace\s*([\w:]*))\s*$")  # a literal has become 0
+_LOOP_FROM_ONE = re.compile(r"=\s*1\s*;\s*\w+\s*<=")
 _DEEPEST_SCOPE = 32
 _LONGEST_HEAD = 4000
 
@@ -114,8 +115,7 @@ def _declared(declaration: str, typedefs: dict[str, str]) -> Argument:
     return argument
 
 
-def _read_uses(argument: Argument, body: str, counts: list[str]) -> None:
-    """`counts` are the names of the routine's integer arguments."""
+def _read_uses(argument: Argument, body: str) -> None:
     name = rf"(?<![\w.])(?<!->){re.escape(argument.name)}\b"
     uses = re.findall(rf"{name}\s*\[\s*([0-9]{{1,9}})\s*\]\s*(=(?!=))?", body)
     indices = [index.strip() for index in re.findall(rf"{name}\s*\[([^\]]*)", body)]
@@ -131,15 +131,17 @@ def _read_uses(argument: Argument, body: str, counts: list[str]) -> None:
     argument.is_written = bool(
         re.search(rf"(\*\s*{name}|{name}\s*\[[^\]]*\])\s*[-+*/]?=(?!=)", body)
     )
-    reaches_count = any(
-        re.search(rf"<=\s*\*?{count}\s*;|\[\s*\*?{count}\s*\]|=\s*\*?{count}\s*;", body)
-        for count in counts
-    )
-    argument.may_count_from_one = (
-        argument.passing == "address"
-        and reaches_count
-        and not (argument.lower or argument.reads_zero)
-    )
+
+
+def _may_count_from_one(argument: Argument, body: str, counts: list[str], helpers: bool) -> bool:
+    """Whether element n may be read, here or in a routine that the array is handed to. `counts`
+    are the names of the integer arguments, and `helpers` says that some loop runs from 1."""
+    if argument.passing != "address" or argument.lower or argument.reads_zero or not counts:
+        return False
+    n = rf"\s*\*?(?:{'|'.join(counts)})\s*"
+    reaches_n = rf"<={n};|<{n}\+\s*1\s*;|\[{n}\]|\bfor\s*\([^;]*={n};"
+    is_handed_on = re.search(rf"[(,]\s*{re.escape(argument.name)}\s*[,)]", body)
+    return bool(re.search(reaches_n, body) or (is_handed_on and helpers))
 
 
 def _definitions(text: str, scopes: tuple[str, ...] = ()) -> Iterator[tuple[str, str, str]]:
@@ -158,7 +160,7 @@ def read_routines(preprocessed: str, language: str = "C") -> list[Routine]:
     aliases = r"\btypedef\b([^;{}()]{1,200});|\busing\s+(\w+)\s*=([^;{}()]{1,200});"
     for declaration, alias, meaning in re.findall(aliases, text):
         typedefs[alias or _name_in(declaration)] = type_of(meaning or declaration, typedefs)
-    routines = []
+    routines, helpers = [], bool(_LOOP_FROM_ONE.search(text))
     for scope, head, body in _definitions(text):
         found = _definition(head)
         if found is None or found[0].rstrip().endswith(":") or "template" in found[0]:
@@ -168,7 +170,8 @@ def read_routines(preprocessed: str, language: str = "C") -> list[Routine]:
         counts = [each.name for each in arguments if each.name and each.type in ("int", "long")]
         for argument in arguments:
             if argument.name and argument.passing != "value":
-                _read_uses(argument, body, counts)
+                _read_uses(argument, body)
+                argument.may_count_from_one = _may_count_from_one(argument, body, counts, helpers)
         routine = Routine(name, [name], type_of(before, typedefs), arguments, language, scope)
         routine.is_private = "static" in before.split()
         routine.has_plain_linkage = language == "C" and not routine.is_private

@@ -184,7 +184,8 @@ def choose_routine(routines: list[Routine], wanted: str | None) -> Routine | Non
     famous = [call for call in several if call.roles in _FAMOUS_FORMS]
     direct = [call for call in several if not call.convention.wrapped]
     direct += [call for call in named if call.convention.style == "array"]
-    for candidates in (famous, direct, named, several):
+    modern = [call for call in calls if call.roles == ("x",) and call.is_counted]  # with x(:)
+    for candidates in (famous, direct, named, several, modern):
         if len(candidates) == 1 and not wanted:
             return candidates[0].routine
         if len(candidates) > 1:

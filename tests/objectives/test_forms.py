@@ -39,6 +39,11 @@ FORMS = {
         "double f(int n, const double *x) { double s = 0; for (int i = 1; i <= n; i++) "
         "s += (9 * i - 8) * x[i]; return s; }",
     ),
+    "from 1, with a count, in a helper": (
+        "f.c",
+        "static double total(double *v, int m) { double s = 0; for (int i = 1; i <= m; i++) "
+        "s += (9 * i - 8) * v[i]; return s; }\ndouble f(int n, double *x) { return total(x, n); }",
+    ),
     "a loop's own variable and no include": (
         "f.c",
         "double f(int n, double *x) { for (int i = 0; i < n; i++) x[i] = fabs(x[i]); "
@@ -76,7 +81,7 @@ FORMS = {
     ),
     "assumed shape from 0": (
         "f.f90",
-        "function func(x)\nreal :: x(0:)\nfunc = sum(x*[1, 10]) + size(x) - 2\nend",
+        "function cost(x)\nreal :: x(0:)\ncost = sum(x*[1, 10]) + size(x) - 2\nend",
     ),
     "Fortran from 0": ("f.f90", "function func(x)\nreal :: x(0:1)\nfunc = sum(x*[1, 10])\nend"),
     "the value first": ("f.f90", f"subroutine f(n, y, x)\nreal(8) y, x(n)\ny = {VALUE}\nend"),
