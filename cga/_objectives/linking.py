@@ -6,8 +6,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from cga._objectives import toolchain
+from cga._objectives import cache, toolchain
 from cga._objectives.toolchain import kind_of
+from cga._text import write_whole
 
 GUARD = Path(__file__).with_name("guard.c")
 _MARKS_OF_LANGUAGE = {"Fortran": rb"_gfortran_", "C++": rb"__gxx_personality|_ZN?K?St"}
@@ -31,13 +32,17 @@ def library_words(libraries: list[str], flags: list[str]) -> tuple[list[str], li
     return words + search, files + [archive for archive in archives if archive.is_file()]
 
 
-def _compile_guard(folder: Path, has_fortran: bool) -> list[str | Path]:
-    """Returns the linker's words for it: its file, and the calls that are to be sent to it."""
-    command: list[str | Path] = [*toolchain.find_compiler("C"), "-O2", "-fPIC", "-fno-builtin"]
-    command += ["-DFORTRAN"] * has_fortran
-    toolchain.run([*command, "-c", GUARD, "-o", folder / "guard.o"])
-    wrapped = re.findall(rb"__wrap_(\w+)\0", (folder / "guard.o").read_bytes())
-    return [folder / "guard.o", *(f"-Wl,--wrap={name.decode()}" for name in sorted(set(wrapped)))]
+def _guard_words(folder: Path, has_fortran: bool) -> list[str | Path]:
+    """The linker's words for the guard: its file, and the calls that are to be sent to it."""
+    compiler, guard = toolchain.find_compiler("C"), folder / "guard.o"
+    flags = ["-O2", "-fPIC", "-fno-builtin", *["-DFORTRAN"] * has_fortran]
+    key = cache.digest(toolchain.identity(compiler), flags, GUARD.read_bytes())
+    kept = cache.folder() / f"guard-{key}.o"
+    if not kept.is_file():
+        toolchain.run([*compiler, *flags, "-c", GUARD, "-o", guard])
+        write_whole(kept, guard.read_bytes())
+    wrapped = sorted(set(re.findall(rb"__wrap_(\w+)\0", kept.read_bytes())))
+    return [kept, *(f"-Wl,--wrap={name.decode()}" for name in wrapped)]
 
 
 def link(paths: list[Path], objects: list[Path], folder: Path, words: list[str]) -> bytes:
@@ -61,7 +66,7 @@ def link(paths: list[Path], objects: list[Path], folder: Path, words: list[str])
     else:
         command += [*objects, *others]
     command += _search_at_run_time(path.parent for path in others if kind_of(path) == "library")
-    command += [*_compile_guard(folder, "Fortran" in languages), *words]
+    command += [*_guard_words(folder, "Fortran" in languages), *words]
     command += ["-lstdc++"] * ({"Fortran", "C++"} <= languages)
     library = folder / toolchain.LIBRARY_NAME
     toolchain.run(

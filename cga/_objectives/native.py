@@ -139,8 +139,8 @@ class NativeObjective(Objective):
 
     def __reduce__(self) -> str | tuple[Any, ...]:
         raise InputError(
-            "a bare pointer has no meaning in another process; use workers=N, or give cga.load the "
-            "source or library that it points into"
+            "a bare pointer has no meaning in another process; give cga.load the source or library "
+            "that it points into, or use workers=N where workers are forked, as on Linux"
         )
 
 

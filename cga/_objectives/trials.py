@@ -24,6 +24,12 @@ _NEARBY = (0.0, 2.0**-12, 2.0**-11)  # relative steps over which a value changes
 Evaluate = Callable[[Convention, Array], float]
 
 
+def _timed(evaluate: Evaluate, convention: Convention, slots: Array) -> tuple[float, float]:
+    """In the trial's process, so that the time to start that does not count."""
+    start = time.monotonic()
+    return evaluate(convention, slots), time.monotonic() - start
+
+
 class Trials:
     def __init__(self, evaluate: Evaluate, convention: Convention) -> None:
         self._evaluate, self._convention = evaluate, replace(convention, read_only=False)
@@ -33,14 +39,14 @@ class Trials:
         """None if the call crashes, stops or takes too long."""
         if self._slowest >= LONGEST_TRIAL:
             return None
-        start = time.monotonic()
+        start, value = time.monotonic(), None
         try:
-            call = partial(self._evaluate, convention, slots)
-            return _processes.call_apart(call, "the trial", LONGEST_TRIAL)
+            call = partial(_timed, self._evaluate, convention, slots)
+            value, seconds = _processes.call_apart(call, "the trial", LONGEST_TRIAL)
         except Exception:
-            return None
-        finally:
-            self._slowest = max(self._slowest, time.monotonic() - start)
+            seconds = time.monotonic() - start
+        self._slowest = max(self._slowest, seconds)
+        return value
 
     def depends_on(self, slots: Array, where: int | slice, first: int = 0) -> bool | None:
         """Whether the value changes with these slots. None if the calls cannot show that."""

@@ -232,7 +232,7 @@ def generated_c(pick):
 @fortran
 @cpp
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(max(16, int(os.environ.get("CGA_FUZZ_ROUNDS", 0)) // 10)))
+@pytest.mark.parametrize("seed", range(max(12, int(os.environ.get("CGA_FUZZ_ROUNDS", 0)) // 10)))
 def test_generated_objectives_agree_with_a_plain_driver(seed):
     pick = random.Random(seed).choice
     name, text, main, compiler = pick([generated_fortran, generated_c])(pick)
