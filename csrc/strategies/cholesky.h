@@ -9,7 +9,15 @@
  * Returns false if the matrix is not positive definite. */
 bool cholesky_row(const Kernels *kernels, double *factor, size_t stride, size_t row,
                   const double *matrix_row);
-/* Solves L L' x = b in place. */
+/* Factors a matrix that is given by its upper triangle, in place. The lower triangle becomes L. A
+ * row that depends on the earlier ones gets a huge pivot, which takes it out of the solutions. */
+void cholesky_factor(const Kernels *kernels, double *matrix, size_t stride, size_t size,
+                     double *work);
+/* These solve L x = b, L' x = b and L L' x = b in place. */
+void cholesky_forward(const Kernels *kernels, const double *factor, size_t stride, size_t size,
+                      double *vector);
+void cholesky_backward(const Kernels *kernels, const double *factor, size_t stride, size_t size,
+                       double *vector);
 void cholesky_solve(const Kernels *kernels, const double *factor, size_t stride, size_t size,
                     double *vector);
 

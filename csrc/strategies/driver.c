@@ -1,5 +1,7 @@
 #include "strategies/driver.h"
 
+#define MIDDLE 0.3 /* of each range: where a local opening starts if the user has not said */
+
 enum { GENERATION = 50 }; /* evaluations, at least */
 
 size_t planned_budget(const Run *run) {
@@ -45,9 +47,26 @@ static void ask_sample(Driver *self, double *points) {
     }
 }
 
+static size_t ask_starts(Driver *self, double *points) {
+    Run *run = self->commons.run;
+    size_t n = run->box.n;
+    for (size_t row = 0; row < run->start_count; row++) {
+        run_first_point(run, row, points + row * n);
+        to_unit(run, points + row * n, self->points + row * n);
+    }
+    if (!run->start_count) {
+        for (size_t i = 0; i < n; i++)
+            self->points[i] = 0.5 + MIDDLE * (random_uniform(&run->random) - 0.5);
+        to_box(run, self->points, points);
+    }
+    return self->sampled = more(run->start_count, 1);
+}
+
 static size_t ask(Method *method, double *points) {
     Driver *self = (Driver *)method;
     const Run *run = self->commons.run;
+    if (self->opens_locally && !self->sampled)
+        return self->asked = ask_starts(self, points);
     if (!self->is_running) {
         ask_sample(self, points);
         return self->asked = self->sample_size;
@@ -55,9 +74,14 @@ static size_t ask(Method *method, double *points) {
     self->commons.horizon = run->budget == SIZE_MAX ? more(planned_budget(run), run->evaluations)
                                                     : run->budget - run->evaluations;
     Strategy *strategy = self->choose(self);
-    self->asked = strategy->ask(strategy, self->points);
-    for (size_t row = 0; row < self->asked; row++)
-        to_box(run, self->points + row * run->box.n, points + row * run->box.n);
+    self->asked = strategy->ask(strategy, self->in_box ? points : self->points);
+    for (size_t row = 0; row < self->asked; row++) {
+        size_t offset = row * run->box.n;
+        if (self->in_box)
+            to_unit(run, points + offset, self->points + offset);
+        else
+            to_box(run, self->points + offset, points + offset);
+    }
     return self->asked;
 }
 
@@ -85,6 +109,22 @@ void driver_study_sample(Driver *self, const Answers *answers) {
     self->is_running = valid > 0;
 }
 
+static void survey_archive(Driver *self) {
+    const Run *run = self->commons.run;
+    size_t count = fewer(run->archive.count, self->sample_size);
+    if (count <= self->surveyed)
+        return;
+    for (size_t entry = 0; entry < count; entry++) {
+        self->survey_scores[entry] = archive_score(run, entry);
+        to_unit(run, archive_point(run, entry), self->survey_points + entry * run->box.n);
+    }
+    driver_study_sample(
+        self,
+        &(Answers){.points = self->survey_points, .scores = self->survey_scores, .count = count});
+    self->is_running = true;
+    self->surveyed = count;
+}
+
 static bool tell(Method *method, const Answers *in_box) {
     Driver *self = (Driver *)method;
     Commons *commons = &self->commons;
@@ -94,12 +134,15 @@ static bool tell(Method *method, const Answers *in_box) {
     for (size_t row = 0; row < answers.count; row++)
         if (score_better(answers.scores[row], commons->best_score)) {
             commons->best_score = answers.scores[row];
+            commons->best_entry = answers.entries[row];
             copy_reals(commons->best, answers.points + row * commons->n, commons->n);
         }
     if (!self->is_running) {
         driver_study_sample(self, &answers);
         return true;
     }
+    if (self->opens_locally)
+        survey_archive(self);
     self->report(self, &answers, before);
     self->in_generation += answers.count;
     if (self->in_generation < GENERATION)
@@ -111,7 +154,7 @@ static bool tell(Method *method, const Answers *in_box) {
 void driver_start(Driver *self, Run *run) {
     size_t n = run->box.n;
     Commons *commons = &self->commons;
-    *commons = (Commons){.run = run, .n = n, .best_score = SCORE_FAILED};
+    *commons = (Commons){.run = run, .n = n, .best_score = SCORE_FAILED, .best_entry = NO_ENTRY};
     commons->widths = NEW(run, double, n);
     commons->best = kept_reals(run, 1, n);
     for (size_t i = 0; !run_failed(run) && i < n; i++) {
@@ -119,9 +162,11 @@ void driver_start(Driver *self, Run *run) {
         commons->stepped += run->step[i] > 0;
     }
     KEEP(run, commons->best_score);
+    KEEP(run, commons->best_entry);
     KEEP(run, commons->spread);
     KEEP(run, commons->single);
     KEEP(run, commons->noisy);
+    KEEP(run, commons->is_noise_tested);
     KEEP(run, commons->separable);
     self->sample_size = more(fewer(2 * n + 2, 24), run->start_count);
     self->centre = kept_reals(run, 1, n);
@@ -136,6 +181,10 @@ void driver_finish(Driver *self, size_t capacity) {
     self->scratch = NEW(run, SortItem, 2 * capacity);
     keep_indices(run, &self->asked, 1, capacity + 1);
     keep_rows(run, self->points, capacity, run->box.n * sizeof(double), &self->asked);
+    self->survey_scores = NEW(run, Score, self->sample_size);
+    self->survey_points = new_reals(run, self->sample_size, run->box.n);
+    KEEP(run, self->opens_locally);
+    KEEP(run, self->surveyed);
     KEEP(run, self->sampled);
     KEEP(run, self->is_running);
     KEEP(run, self->in_generation);

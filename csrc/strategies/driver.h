@@ -12,9 +12,16 @@ typedef struct Driver {
     Commons commons;
     /* The strategy that gets the next batch, with its episode begun. */
     Strategy *(*choose)(struct Driver *driver);
+    bool in_box; /* set by `choose` for a strategy that writes the box's coordinates */
     /* Tells it. `before` is the best score before this batch. */
     void (*report)(struct Driver *driver, const Answers *answers, Score before);
     size_t sample_size, sampled;
+    /* If set, the first batch is just the starts, or a point near the middle. The archive's first
+     * entries then stand in for the sample. */
+    size_t opens_locally;
+    size_t surveyed; /* how many of those have been studied */
+    Score *survey_scores;
+    double *survey_points;
     size_t is_running; /* whether a sample has given a value to start from */
     size_t asked, in_generation;
     double *points; /* the batch, in the unit cube */

@@ -3,10 +3,13 @@
 /* Tuned. */
 #define FIRST_LENGTH 0.3    /* of a step, in the unit cube */
 #define GROWTH 3            /* of the first trial over the last step */
+#define OVERSHOOT 3e4       /* so each new direction is tried by a line search, however flat */
 #define WINDOW 3            /* steps over which progress is judged */
 #define HOPELESS_GAIN 0.1   /* of the gap to the best point, in that window */
 #define LEADING_NOISE 1e3   /* a site within this many times the noise of the best point leads */
 #define LEADING_SPREAD 1e-6 /* with constraints, one within this share of the values' spread */
+#define ROUGH_NOISE 1e-9    /* over the value */
+#define ROUGH_SPACING 1e-9  /* in the unit cube, at which values first differ */
 enum { ITERATIONS = 100, ITERATIONS_A_VARIABLE = 20 }; /* at most, in an episode */
 
 enum { START, NOISE, GRADIENT, LINE, PHASES };
@@ -20,6 +23,10 @@ void newton_begin(Newton *self, const double *start) {
     self->has_moved = false;
     self->last_length = FIRST_LENGTH;
     sqp_begin(&self->sqp);
+}
+
+bool newton_sees_roughness(const Newton *self) {
+    return self->first_noise > ROUGH_NOISE || self->sqp.gradient.spacing > ROUGH_SPACING;
 }
 
 static size_t ask(Strategy *strategy, double *points) {
@@ -161,6 +168,8 @@ Newton *newton_create(Commons *commons) {
         return NULL;
     self->commons = commons;
     sqp_create(&self->sqp, commons);
+    if (!run->constraints)
+        self->sqp.overshoot = OVERSHOOT;
     self->strategy = (Strategy){ask, tell, more(2 * self->sqp.gradient.count, NOISE_POINTS)};
     site_create(&self->site, run);
     site_create(&self->trial, run);

@@ -22,5 +22,7 @@ typedef struct {
 /* NULL if there is no continuous variable, or the matrices would be too large. */
 Newton *newton_create(Commons *commons);
 void newton_begin(Newton *newton, const double *start);
+/* Whether its first test found the values rounded or noisy, which spoils differences. */
+bool newton_sees_roughness(const Newton *newton);
 
 #endif

@@ -8,33 +8,79 @@
 #include "strategies/cma.h"
 #include "strategies/crc_operators.h"
 #include "strategies/driver.h"
+#include "strategies/modelling.h"
 #include "strategies/newton.h"
 #include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
 #include "strategies/walk.h"
 
-#define HOP_SHARE 0.25        /* of Newton's restarts begin near the best point */
-#define POPULATION_GROWTH 2.5 /* from one run of CMA-ES to the next */
-#define PEER_FACTOR 8         /* for fresh starts that do as well as CMA-ES */
-#define OUTCLASSED_FACTOR 0.5 /* for those that do not */
+/* The constants of the portfolio. All are tuned, but for those that name a paper. Lengths are
+ * shares of a variable's range. */
+
+/* Credit and charges */
 #define WIN_CREDIT 2          /* the factor for a new best point */
 #define MOST_CREDIT 8         /* so that no strategy is starved */
-#define NEWTON_DISCOUNT 50    /* on its evaluations while it improves on the best */
-#define DISCOUNT 5            /* the same for the others */
+#define PEER_FACTOR 8         /* for fresh starts that do as well as CMA-ES */
+#define OUTCLASSED_FACTOR 0.5 /* for those that do not */
+#define LEAD_MEMORY 10        /* evaluations a variable for which a gain counts as leading */
+#define TRIVIAL_ROUNDINGS 1e3 /* a gain of so many times the value's resolution is no win */
+#define TRIVIAL_SPREAD 1e-9   /* nor is this share of the first values' spread */
+#define LEAST_ALLOWANCE 50    /* evaluations that an episode may plan for */
+#define SHARE_MEMORY 0.1      /* of the evaluations so far, over which shares are reported */
+#define LEAST_SHARE_MEMORY 50
 
-enum { NEWTON, AXES, CMA, SHADE, CRC, WALK, ARMS };
+/* What changes a prior */
+#define RESPONSES_FACTOR 20   /* the model's, with responses */
+#define ROUGH_FACTOR 0.15     /* the quasi-Newton search's, where differences are spoilt */
+#define CONSTRAINED_FACTOR 3  /* both local searches' with constraints; DE's with steps too */
+#define SEPARABLE_FACTOR 50   /* the coordinates', where the variables' effects add up */
+#define STEPPED_CMA_LOSS 0.85 /* of its prior, if all variables have steps */
+#define STEPPED_WALK_GAIN 40  /* times its prior, likewise */
+#define AMPLE_BUDGET 5000     /* evaluations a variable, below which DE's prior falls */
+#define LEAST_AMPLENESS 0.01
 
-static const struct {
+/* Local searches */
+#define FIRST_RADIUS 0.25 /* of a trust region */
+#define RESTART_RADIUS 0.1
+#define POLISHING_RADIUS 0.05
+#define MODEL_OPENING 8  /* times n + 1 evaluations, before quasi-Newton steps take over */
+#define NEWTON_BUDGET 15 /* times n + 1 evaluations that must be left for that */
+#define HOP_SHARE 0.25   /* of restarts begin near the best point */
+#define STEPPED_HOP_SHARE 0.7
+#define LONGEST_HOP 0.2
+#define HOP_RANGE 0.1 /* the shortest over the longest */
+#define STEPS_A_HOP 0.8
+
+/* Populations and walks */
+#define POPULATION_GROWTH 2.5   /* from one run of CMA-ES to the next; Auger and Hansen (2005): 2 */
+#define BUDGET_A_POPULATION 500 /* evaluations a variable, for each standard size in the first */
+#define MOST_FIRST_POPULATIONS 4
+#define GENERATIONS 60 /* in which CMA-ES converges, with the next for each variable */
+#define GENERATIONS_A_VARIABLE 12
+#define FIRST_SIGMA 0.15
+#define LATER_SIGMA 0.11
+#define WALK_LENGTH 100 /* of the first walk, with the next for each variable; then 4 times more   \
+                         */
+#define WALK_LENGTH_A_VARIABLE 10
+
+enum { MODEL, NEWTON, AXES, CMA, SHADE, CRC, WALK, ARMS };
+
+typedef struct {
     const char *name;
-    double delay; /* evaluations a variable: slow strategies wait for the quick ones */
+    double prior;
+    double delay;    /* evaluations a variable: slow strategies wait for the quick ones */
+    double discount; /* on its evaluations while it improves on the best */
     double kept_credit, least_credit; /* after an episode that has not won */
-} traits[ARMS] = {
-    [NEWTON] = {"quasi-newton", 0, 0.98, 0.1},
-    [AXES] = {"coordinates", 10, 0.5, 0.003},
-    [CMA] = {"cmaes", 10, 0.8, 0.1},
-    [SHADE] = {"de", 500, 0.5, 0.1},
-    [CRC] = {"crc", 500, 0.5, 0.1},
-    [WALK] = {"annealing", 10, 0.5, 0.1},
+} Traits;
+
+static const Traits traits[ARMS] = {
+    [MODEL] = {"model", 0.15, 0, 100, 0.9, 0.1},
+    [NEWTON] = {"quasi-newton", 0.15, 9, 50, 0.98, 0.1},
+    [AXES] = {"coordinates", 0.06, 10, 5, 0.5, 0.003},
+    [CMA] = {"cmaes", 1, 10, 5, 0.8, 0.1},
+    [SHADE] = {"de", 0.3, 500, 5, 0.5, 0.1},
+    [CRC] = {"crc", 0.01, 500, 5, 0.5, 0.1},
+    [WALK] = {"annealing", 0.05, 10, 5, 0.5, 0.1},
 };
 
 typedef struct {
@@ -49,6 +95,7 @@ typedef struct {
 
 typedef struct {
     Driver driver;
+    TrustRegion *model;
     Newton *newton;
     Axes *axes;
     Cma *cma;
@@ -59,103 +106,159 @@ typedef struct {
     Arm arms[ARMS];
     double *episode_bests, *start;
     size_t current;
-    size_t unpolished; /* whether another strategy has found the best since Newton's last look */
+    size_t unpolished; /* whether a global strategy has found the best since a local one looked */
+    size_t is_taking_over; /* whether the model's first episode waits for Newton's */
 } Portfolio;
 
 static Commons *commons_of(Portfolio *self) {
     return &self->driver.commons;
 }
 
+static bool is_local(size_t arm) {
+    return arm == MODEL || arm == NEWTON;
+}
+
 static double evaluations_per_variable(Portfolio *self) {
     return (double)planned_budget(commons_of(self)->run) / (double)commons_of(self)->n;
 }
 
-static double prior_of(Portfolio *self, size_t arm) {
+static bool is_available(Portfolio *self, size_t arm) {
+    if (arm != MODEL || !self->model)
+        return self->strategies[arm];
+    return !self->is_taking_over && archive_room(&commons_of(self)->run->archive) &&
+           self->arms[MODEL].spent < modelling_allowance(self->model);
+}
+
+static bool are_differences_spoilt(Portfolio *self) {
+    return commons_of(self)->noisy ||
+           (self->newton && newton_sees_roughness(self->newton) && is_available(self, MODEL));
+}
+
+static double prior_factor(Portfolio *self, size_t arm) {
     const Commons *commons = commons_of(self);
     double stepped = (double)commons->stepped / (double)commons->n;
-    /* Differential evolution needs many evaluations before it pays. */
-    double ample = clamp(evaluations_per_variable(self) / 5000, 0.01, 1);
+    double constrained = commons->run->constraints ? CONSTRAINED_FACTOR : 1;
     switch (arm) {
+    case MODEL:
+        return commons->run->goal.kind == CGA_GOAL_VALUE && !has_wide_bounds(commons->run)
+                   ? constrained
+                   : RESPONSES_FACTOR;
     case NEWTON:
-        return commons->noisy ? 0.02 : 0.15 * (commons->run->constraints ? 3 : 1);
+        return are_differences_spoilt(self) ? ROUGH_FACTOR : constrained;
     case AXES:
-        return commons->separable ? 3 : 0.06;
+        return commons->separable ? SEPARABLE_FACTOR : 1;
     case CMA:
-        return 1 - 0.85 * stepped * stepped;
+        return 1 - STEPPED_CMA_LOSS * stepped * stepped;
     case SHADE:
-        return 0.3 * ample * (commons->stepped || commons->run->constraints ? 3 : 1);
-    case CRC:
-        return 0.01;
+        return clamp(evaluations_per_variable(self) / AMPLE_BUDGET, LEAST_AMPLENESS, 1) *
+               (commons->stepped ? CONSTRAINED_FACTOR : constrained);
+    case WALK:
+        return 1 + STEPPED_WALK_GAIN * stepped * stepped;
     default:
-        return 0.05 + 2 * stepped * stepped;
+        return 1;
     }
+}
+
+/* Decides whether a local episode starts at the best point, near it, or anywhere. Returns the
+ * length of a hop to a neighbouring basin, or 0. */
+static double choose_hop(Portfolio *self, Arm *arm) {
+    Commons *commons = commons_of(self);
+    Random *random = &commons->run->random;
+    bool is_fresh = arm->episodes && !self->unpolished;
+    bool hops = is_fresh && random_chance(random, commons->stepped ? STEPPED_HOP_SHARE : HOP_SHARE);
+    arm->is_refining = self->unpolished || hops;
+    self->unpolished = false;
+    return hops ? LONGEST_HOP * exact_pow(HOP_RANGE, random_uniform(random)) : 0;
+}
+
+static void begin_model(Portfolio *self, Arm *arm) {
+    Commons *commons = commons_of(self);
+    Run *run = commons->run;
+    double hop = choose_hop(self, arm), radius = RESTART_RADIUS;
+    if (commons->best_entry < run->archive.count)
+        copy_reals(self->start, archive_point(run, commons->best_entry), commons->n);
+    else
+        to_box(run, commons->best, self->start);
+    if (!arm->episodes)
+        radius = FIRST_RADIUS;
+    else if (arm->is_refining && !hop)
+        radius = POLISHING_RADIUS;
+    else {
+        double *best = self->episode_bests + MODEL * commons->n;
+        copy_reals(best, self->start, commons->n);
+        modelling_start(run, best, hop, self->start);
+    }
+    trust_region_begin(self->model, self->start, radius);
 }
 
 static void begin_newton(Portfolio *self, Arm *arm) {
     Commons *commons = commons_of(self);
-    Random *random = &commons->run->random;
-    arm->is_refining = self->unpolished;
-    self->unpolished = false;
+    double hop = choose_hop(self, arm);
     copy_reals(self->start, commons->best, commons->n);
-    bool is_fresh = arm->episodes && !arm->is_refining;
-    if (is_fresh &&
-        random_chance(random,
-                      commons->stepped ? 0.7 : HOP_SHARE)) { /* hop to a neighbouring basin */
-        double radius = 0.2 * exact_pow(0.1, random_uniform(random));
-        arm->is_refining = true;
-        for (size_t i = 0; i < commons->n; i++) {
-            double width = commons->widths[i] * 0.8;
-            self->start[i] = clamp(
-                self->start[i] + greater(radius * !width, width) * random_normal(random), 0, 1);
-        }
-    } else if (is_fresh)
+    for (size_t i = 0; hop && i < commons->n; i++) {
+        double length = commons->widths[i] ? STEPS_A_HOP * commons->widths[i] : hop;
+        self->start[i] += length * random_normal(&commons->run->random);
+        self->start[i] = clamp(self->start[i], 0, 1);
+    }
+    /* Once the model has finished with the best point, the first episode is fresh too. */
+    bool is_settled = self->arms[MODEL].episodes && !self->is_taking_over;
+    if (!arm->is_refining && (arm->episodes || is_settled))
         unit_random(commons, self->start);
     newton_begin(self->newton, self->start);
 }
 
 static void begin_cma(Portfolio *self) {
     Commons *commons = commons_of(self);
-    size_t n = commons->n, size = cma_standard_size(n), runs = self->arms[CMA].episodes;
+    size_t n = commons->n, standard = cma_standard_size(n), runs = self->arms[CMA].episodes;
     /* The population grows with each run, but no further than can converge in what is left. */
-    double affordable = (double)commons->horizon / (60 + 12 * (double)n);
-    double wanted = (double)size * clamp(evaluations_per_variable(self) / 500, 1, 4) *
-                    exact_pow(POPULATION_GROWTH, (double)runs);
-    size = more(index_below(lesser(wanted, affordable), 1u << 20), size);
+    double affordable =
+        (double)commons->horizon / (GENERATIONS + GENERATIONS_A_VARIABLE * (double)n);
+    double first =
+        clamp(evaluations_per_variable(self) / BUDGET_A_POPULATION, 1, MOST_FIRST_POPULATIONS);
+    double wanted = (double)standard * first * exact_pow(POPULATION_GROWTH, (double)runs);
+    size_t size = more(index_below(lesser(wanted, affordable), UINT32_MAX), standard);
     for (size_t i = 0; i < n; i++) { /* half-way from the best point to somewhere else */
         double anywhere = random_uniform(&commons->run->random);
         self->start[i] = (commons->best[i] + (runs ? anywhere : self->driver.centre[i])) / 2;
     }
-    cma_begin(self->cma, self->start, runs ? 0.11 : 0.15, size);
+    cma_begin(self->cma, self->start, runs ? LATER_SIGMA : FIRST_SIGMA, size);
+}
+
+static void begin_walk(Portfolio *self, size_t allowance) {
+    Commons *commons = commons_of(self);
+    double first = WALK_LENGTH + WALK_LENGTH_A_VARIABLE * (double)commons->n;
+    double length = round(first * exact_pow(4, (double)self->arms[WALK].episodes));
+    walk_begin(self->walk, commons->best, commons->best_score, index_below(length, allowance + 1));
 }
 
 static double trivial_gain(Portfolio *self) {
     Commons *commons = commons_of(self);
-    return 1e3 * resolution_at(commons, commons->best_score) + 1e-9 * commons->spread;
+    return TRIVIAL_ROUNDINGS * resolution_at(commons, commons->best_score) +
+           TRIVIAL_SPREAD * commons->spread;
 }
 
 /* Where fresh starts of another strategy end as low as those of CMA-ES, the landscape has no large
  * trend for CMA-ES to follow, and many cheap starts are the better bet. */
 static double standing_of(Portfolio *self, size_t arm) {
     const Arm *own = &self->arms[arm], *rival = &self->arms[CMA];
-    if ((arm != NEWTON && arm != SHADE) || score_failed(own->record) || !rival->episodes)
+    if ((!is_local(arm) && arm != SHADE) || score_failed(own->record) || !rival->episodes)
         return 1;
     return gain_of(own->record, rival->record) <= trivial_gain(self) ? PEER_FACTOR
                                                                      : OUTCLASSED_FACTOR;
 }
 
 static double weight_of(Portfolio *self, size_t arm) {
-    return self->strategies[arm]
-               ? prior_of(self, arm) * self->arms[arm].credit * standing_of(self, arm)
-               : 0;
+    return traits[arm].prior * prior_factor(self, arm) * self->arms[arm].credit *
+           standing_of(self, arm);
 }
 
 /* The evaluations that a strategy can expect from now on. */
 static size_t allowance_of(Portfolio *self, size_t arm) {
     double total = 0;
     for (size_t other = 0; other < ARMS; other++)
-        total += weight_of(self, other);
-    return 50 +
-           index_below((double)commons_of(self)->horizon * weight_of(self, arm) / total, 1u << 30);
+        total += is_available(self, other) ? weight_of(self, other) : 0;
+    double share = weight_of(self, arm) / total;
+    return LEAST_ALLOWANCE + index_below(share * (double)commons_of(self)->horizon, UINT32_MAX);
 }
 
 static void begin(Portfolio *self, size_t index) {
@@ -163,7 +266,9 @@ static void begin(Portfolio *self, size_t index) {
     Arm *arm = &self->arms[index];
     size_t allowance = allowance_of(self, index);
     arm->is_refining = index == AXES || index == CRC;
-    if (index == NEWTON)
+    if (index == MODEL)
+        begin_model(self, arm);
+    else if (index == NEWTON)
         begin_newton(self, arm);
     else if (index == AXES)
         axes_begin(self->axes, commons->best, commons->best_score);
@@ -172,21 +277,38 @@ static void begin(Portfolio *self, size_t index) {
     else if (index == SHADE)
         shade_begin(self->shade, shade_size_for(commons->n, allowance), allowance, NULL);
     else if (index == WALK)
-        walk_begin(self->walk, commons->best, commons->best_score,
-                   fewer(allowance, (10 * commons->n + 100) << fewer(2 * arm->episodes, 20)));
+        begin_walk(self, allowance);
     arm->in_episode = true;
     arm->improved_at = arm->spent;
     arm->gain = 0;
     arm->best = SCORE_FAILED;
 }
 
+/* A model makes the most of the first evaluations. But plain values tell it little of a narrow
+ * valley, which differences find sooner, as long as the values are exact. */
+static bool should_newton_take_over(Portfolio *self) {
+    const Commons *commons = commons_of(self);
+    const Run *run = commons->run;
+    const Arm *model = &self->arms[MODEL], *newton = &self->arms[NEWTON];
+    double unit = (double)commons->n + 1;
+    return self->newton && !newton->spent && model->in_episode && !model->episodes &&
+           (double)model->spent >= MODEL_OPENING * unit &&
+           (double)commons->horizon >= NEWTON_BUDGET * unit && run->goal.kind == CGA_GOAL_VALUE &&
+           !run->constraints && !commons->stepped && !commons->noisy && !has_wide_bounds(run);
+}
+
 static Strategy *choose(Driver *driver) {
     Portfolio *self = (Portfolio *)driver;
     size_t next = CMA;
+    if (should_newton_take_over(self)) {
+        self->is_taking_over = true;
+        self->arms[NEWTON].charged = 0;
+    }
     for (size_t arm = ARMS; arm--;)
-        if (self->strategies[arm] && self->arms[arm].charged <= self->arms[next].charged)
+        if (self->arms[arm].charged <= self->arms[next].charged && is_available(self, arm))
             next = arm;
     self->current = next;
+    driver->in_box = next == MODEL;
     if (!self->arms[next].in_episode)
         begin(self, next);
     return self->strategies[next];
@@ -206,7 +328,7 @@ static void end_episode(Portfolio *self, size_t index) {
     arm->episodes++;
     if (index == AXES)
         commons->separable = false; /* what that was worth has been had */
-    if (has_won && index != NEWTON)
+    if (has_won && !is_local(index))
         self->unpolished = true;
     if (!arm->is_refining || has_won)
         crc_operators_offer(self->crc, self->episode_bests + index * commons->n, arm->best);
@@ -214,12 +336,36 @@ static void end_episode(Portfolio *self, size_t index) {
 
 static void update_shares(Portfolio *self, size_t count) {
     Run *run = commons_of(self)->run;
-    double memory = greater(0.1 * (double)run->evaluations, 50), total = 0;
+    double memory = greater(SHARE_MEMORY * (double)run->evaluations, LEAST_SHARE_MEMORY);
+    double total = 0;
     run->shares[self->current] += (double)count / memory;
     for (size_t arm = 0; arm < run->share_count; arm++)
         total += run->shares[arm];
     for (size_t arm = 0; arm < run->share_count; arm++)
         run->shares[arm] /= total;
+}
+
+static void charge(Portfolio *self, size_t index, size_t count, double gain) {
+    Arm *arm = &self->arms[index];
+    arm->spent += count;
+    arm->gain += gain;
+    if (gain > 0)
+        arm->improved_at = arm->spent;
+    size_t memory = LEAD_MEMORY * commons_of(self)->n + 2 * count;
+    bool is_leading = arm->gain > 0 && arm->spent - arm->improved_at < memory;
+    bool is_opening =
+        !arm->episodes && (index == MODEL || (index == NEWTON && !self->arms[MODEL].episodes));
+    double discount = is_leading || is_opening ? traits[index].discount : 1;
+    arm->charged += (double)count / (weight_of(self, index) * discount);
+}
+
+/* The model goes on if differences are of no use. Otherwise its episode ends with Newton's. */
+static bool review_takeover(Portfolio *self, bool is_over) {
+    bool is_rough = newton_sees_roughness(self->newton) || commons_of(self)->noisy;
+    if (is_over && !is_rough)
+        end_episode(self, MODEL);
+    self->is_taking_over = !is_over && !is_rough;
+    return is_over || is_rough;
 }
 
 static void report(Driver *driver, const Answers *answers, Score before) {
@@ -232,24 +378,36 @@ static void report(Driver *driver, const Answers *answers, Score before) {
             arm->best = answers->scores[row];
             copy_reals(self->episode_bests + index * n, answers->points + row * n, n);
         }
-    double gain = gain_of(before, commons->best_score);
-    arm->spent += answers->count;
-    arm->gain += gain;
-    if (gain > 0)
-        arm->improved_at = arm->spent;
-    bool is_leading = arm->gain > 0 && arm->spent - arm->improved_at < 10 * n + 2 * answers->count;
-    double weight = weight_of(self, index);
-    if (is_leading || (index == NEWTON && !arm->episodes))
-        weight = weight * (index == NEWTON ? NEWTON_DISCOUNT : DISCOUNT);
-    arm->charged += (double)answers->count / weight;
+    charge(self, index, answers->count, gain_of(before, commons->best_score));
     update_shares(self, answers->count);
-    if (self->strategies[index]->tell(self->strategies[index], answers))
+    bool is_over = self->strategies[index]->tell(self->strategies[index], answers);
+    if (index == NEWTON && self->is_taking_over)
+        is_over = review_takeover(self, is_over);
+    if (is_over)
         end_episode(self, index);
 }
 
 static bool restored(void *address) {
     Portfolio *self = address;
     return self->strategies[self->current];
+}
+
+static void create_strategies(Portfolio *self, Run *run) {
+    Commons *commons = commons_of(self);
+    size_t n = run->box.n;
+    self->model = trust_region_create(commons, NULL, 1);
+    self->newton = newton_create(commons);
+    self->axes = axes_create(commons);
+    self->cma = cma_create(commons, cma_largest_size(run), n > MOST_FULL_COVARIANCE);
+    self->shade = shade_create(commons, shade_size_for(n, planned_budget(run)));
+    self->crc = crc_operators_create(commons);
+    self->walk = commons->stepped ? walk_create(commons) : NULL;
+    void *strategies[ARMS] = {self->model, self->newton, self->axes, self->cma,
+                              self->shade, self->crc,    self->walk};
+    for (size_t arm = 0; arm < ARMS; arm++)
+        self->strategies[arm] = strategies[arm];
+    if (self->model)
+        self->model->rival = &commons->best_score;
 }
 
 static Method *create(Run *run, const cga_spec *spec) {
@@ -259,33 +417,28 @@ static Method *create(Run *run, const cga_spec *spec) {
     Portfolio *self = NEW(run, Portfolio, 1);
     if (!self)
         return NULL;
-    Commons *commons = commons_of(self);
     size_t n = run->box.n, capacity = 0;
     self->driver = (Driver){.choose = choose, .report = report};
     driver_start(&self->driver, run);
-    run->share_count = commons->stepped ? ARMS : WALK;
-    self->newton = newton_create(commons);
-    self->axes = axes_create(commons);
-    self->cma = cma_create(commons, cma_largest_size(run), n > MOST_FULL_COVARIANCE);
-    self->shade = shade_create(commons, shade_size_for(n, planned_budget(run)));
-    self->crc = crc_operators_create(commons);
-    self->walk = commons->stepped ? walk_create(commons) : NULL;
-    void *strategies[ARMS] = {self->newton, self->axes, self->cma,
-                              self->shade,  self->crc,  self->walk};
+    self->driver.opens_locally = modelling_opens(run);
+    run->share_count = commons_of(self)->stepped ? ARMS : WALK;
+    create_strategies(self, run);
     for (size_t arm = 0; arm < ARMS; arm++) {
-        self->strategies[arm] = strategies[arm];
         self->arms[arm].credit = 1;
         self->arms[arm].record = SCORE_FAILED;
         self->arms[arm].charged = traits[arm].delay * (double)n;
         run->share_names[arm] = traits[arm].name;
-        capacity = strategies[arm] ? more(capacity, self->strategies[arm]->capacity) : capacity;
+        if (self->strategies[arm])
+            capacity = more(capacity, self->strategies[arm]->capacity);
     }
     self->current = CMA;
-    self->episode_bests = kept_reals(run, ARMS, n);
     self->start = NEW(run, double, n);
+    keep_section(run, "portfolio", 1);
+    self->episode_bests = kept_reals(run, ARMS, n);
     keep_indices(run, &self->current, 1, ARMS);
     KEEP(run, self->arms);
     KEEP(run, self->unpolished);
+    KEEP(run, self->is_taking_over);
     keep_check(run, restored, self);
     driver_finish(&self->driver, capacity);
     return &self->driver.method;

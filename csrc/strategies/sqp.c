@@ -47,7 +47,7 @@ void sqp_lagrangian_slopes(const Sqp *self, double *slopes) {
 void sqp_reset_inverse(Sqp *self) {
     size_t count = self->gradient.count;
     double steepness = sqrt(dot(self, self->gradient.values, self->gradient.values));
-    double scale = FIRST_OVERSHOOT / (steepness > 0 ? steepness : 1);
+    double scale = self->overshoot / (steepness > 0 ? steepness : 1);
     memset(self->inverse, 0, count * count * sizeof *self->inverse);
     for (size_t k = 0; k < count; k++)
         self->inverse[k * count + k] = scale;
@@ -170,4 +170,5 @@ void sqp_create(Sqp *self, Commons *commons) {
     model->excess = self->excess;
     model->lowest = self->lowest;
     model->highest = self->highest;
+    self->overshoot = FIRST_OVERSHOOT;
 }

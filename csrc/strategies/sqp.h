@@ -19,6 +19,7 @@ typedef struct {
     double *old_slopes; /* the Lagrangian's gradient before that move */
     double *penalties;  /* the merit function's weights; they follow the multipliers */
     double *lowest, *highest, *excess, *y, *hy;
+    double overshoot; /* the length of the first model's step; its owner may change it */
 } Sqp;
 
 /* Whether there is a continuous variable, and the matrices are not too large. */

@@ -1,5 +1,5 @@
-/* A strategy is a search in the unit cube that runs in episodes. A portfolio of one strategy or of
- * several makes a method. */
+/* A strategy is a search that runs in episodes, as a rule in the unit cube. A portfolio of one
+ * strategy or of several makes a method. */
 #ifndef CGA_STRATEGY_H
 #define CGA_STRATEGY_H
 
@@ -13,9 +13,11 @@ typedef struct {
     size_t stepped; /* the number of variables that have steps */
     double *best;
     Score best_score;
-    double spread;    /* of the first sample's values */
-    size_t single;    /* whether its values were all single-precision numbers */
-    size_t noisy;     /* whether one point has given two values */
+    size_t best_entry; /* in the archive, or NO_ENTRY */
+    double spread;     /* of the first sample's values */
+    size_t single;     /* whether its values were all single-precision numbers */
+    size_t noisy;      /* whether one point has given two values */
+    size_t is_noise_tested;
     size_t separable; /* whether the variables' effects were seen to add up */
     size_t horizon;   /* the evaluations that are thought to be left */
 } Commons;

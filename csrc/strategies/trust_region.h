@@ -1,0 +1,56 @@
+/* A local search that spends computing time to save evaluations. It fits quadratic models to the
+ * archive's points near its centre, one for each response and constraint, and evaluates the best
+ * point of the models within a region where they are trusted (Conn, Scheinberg and Vicente, 2009,
+ * chapter 10). The region grows after a step that did as forecast. After one that did not, it
+ * shrinks, unless the points were too few or too far, in which case a probe adds one.
+ *
+ * Its ask writes the box's coordinates, and its tell reads only the entries. There may be any
+ * number of instances, and each learns from all the others' points through the archive. */
+#ifndef CGA_TRUST_REGION_H
+#define CGA_TRUST_REGION_H
+
+#include "strategies/probe.h"
+#include "strategies/trial.h"
+
+typedef struct {
+    Strategy strategy;
+    Commons *commons;
+
+    /* The owner may set these at any time. */
+    size_t width;       /* points wanted from an ask; the first probes may be up to n */
+    const Score *rival; /* NULL, or a score that the episode gives up on if it cannot catch up */
+
+    LocalModel model; /* model.centre is NO_ENTRY until the start has been told */
+    Score score;      /* at the centre, by the aim */
+    Probe probe;
+    Trial trial;
+
+    size_t asked;          /* the kind of the last batch */
+    size_t extra_steps;    /* its rows after the first that are steps of other lengths */
+    size_t first_entry;    /* of this episode */
+    size_t steps;          /* in this episode */
+    size_t idle;           /* plans in a row that saw no gain */
+    size_t owed_probes;    /* before the next step, if the slope is uncertain */
+    size_t probe_batches;  /* since the last step */
+    size_t failed_batches; /* of probes, in a row */
+    double radius;         /* the region's size, over its first */
+    double uncertainty;    /* the largest variance of a slope, when the last step was planned */
+    size_t in_window;      /* evaluations since the score was `window_score` */
+    Score window_score;
+    double *lengths, *outputs, *figures, *centre_figures;
+} TrustRegion;
+
+/* Whether the variables suit a model, and there is an archive. */
+bool trust_region_applies(const Run *run);
+/* A variable's range, or its size at the start where the range is far wider than that. */
+double trust_region_scale(const Run *run, const double *start, size_t variable);
+
+/* NULL if it does not apply, or there are too many responses. `aim` is NULL for the run's goal; the
+ * data behind another may change between episodes. An ask gives at most max(n, widest) points. */
+TrustRegion *trust_region_create(Commons *commons, const Aim *aim, size_t widest);
+/* The start need not have been evaluated. The first region reaches `radius` times each scale. */
+void trust_region_begin(TrustRegion *self, const double *start, double radius);
+/* About the multiplications for each evaluation. */
+double trust_region_cost(const TrustRegion *self);
+
+#endif
