@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from cga._results.table import printable
@@ -16,7 +17,8 @@ def _next_line(prompt: str) -> str:
     if sys.stdin is None:
         raise EOFError
     if sys.stdin.isatty():
-        import readline  # noqa: F401 (gives input() its line editing)
+        with suppress(ImportError):  # Windows has none, as its console edits lines itself
+            import readline  # noqa: F401 (gives input() its line editing)
 
         return input(prompt)
     print(prompt, end="", flush=True)

@@ -1,6 +1,7 @@
 """The far side of a worker: the process that calls the objective."""
 
 import gc
+import itertools
 import mmap
 import os
 import time
@@ -64,6 +65,13 @@ class Evaluator:
         seconds = time.perf_counter() - start
         return causes, pack(raised), seconds, progress, function.responses, function.stopped
 
+    def _flush(self, look_for_files: bool = False) -> None:
+        if look_for_files and runs_users_python(self.task):
+            self.belongings.find()
+        self.belongings.flush()
+        self.task.objective._flush()
+        _processes.flush_output()
+
     def serve(self, channel: Channel, tape: mmap.mmap) -> None:
         arguments = channel.recv()
         try:
@@ -73,20 +81,12 @@ class Evaluator:
         except BaseException as error:
             channel.send(pack(error))
             return
+        self._flush()
         channel.send(None)
-        files, is_python = self.belongings, runs_users_python(self.task)
-        is_first = True
         try:
-            while True:
+            for count in itertools.count():
                 answer = self._answer(function, channel.recv())
-                if is_first and is_python:
-                    files.find()  # by now it has opened those that it keeps open
-                is_first = False
-                files.flush()
-                self.task.objective._flush()
-                _processes.flush_output()
+                self._flush(look_for_files=not count)  # it may open some in its first call
                 channel.send(answer)
         finally:
-            if is_python:
-                files.find()
-                files.flush()
+            self._flush(look_for_files=True)

@@ -95,9 +95,11 @@ class Worker:
         self._was_lost = False  # its last process was ended from outside
 
     def start(self) -> None:
-        self._crew.flush()
+        crew = self._crew
+        crew.flush()
         self.child.start()
-        self._stage = _Stage.STARTING
+        stream = (*crew.isolation.stream, next(crew.starts))
+        self._post((self._folder, stream, crew.is_forked), _Stage.STARTING)
 
     def _post(self, message: object, stage: _Stage) -> None:
         with suppress(OSError):  # its death shows when the answer is read
@@ -166,9 +168,7 @@ class Worker:
             self.child.end(TIME_TO_EXIT)
             return self._answer_from_tape(error)
         if self._stage is _Stage.STARTING:
-            crew = self._crew
-            stream = (*crew.isolation.stream, next(crew.starts))
-            self._post((self._folder, stream, crew.is_forked), _Stage.SETTING_UP)
+            self._stage, self._seen_at = _Stage.SETTING_UP, time.monotonic()
         else:
             self._post(self._request, _Stage.BUSY)
         return None
