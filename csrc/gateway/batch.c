@@ -91,9 +91,12 @@ static size_t examine(Batch *batch, size_t row, double *x, bool repeats) {
     Run *run = batch->run;
     space_expand(run, batch->searched + row * run->box.n, x);
     batch->cached[row] = NO_ENTRY;
-    batch->entries[row] = repeats ? NO_ENTRY : archive_find(run, x);
-    if (batch->entries[row] != NO_ENTRY)
+    size_t entry = batch->entries[row] = archive_find(run, x);
+    /* A known value may have been rounded, so a repeat of it would be no test for noise. */
+    bool is_known = entry < run->archive.known && !run->noisy;
+    if (entry != NO_ENTRY && (!repeats || is_known))
         return FROM_ARCHIVE;
+    batch->entries[row] = NO_ENTRY;
     if (run->screen.count) {
         double violation = run_screen_at(run, x, batch->constraints + row * run->constraints);
         batch->scores[row] = violation < INFINITY ? (Score){INFINITY, violation} : SCORE_FAILED;

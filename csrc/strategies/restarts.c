@@ -5,6 +5,9 @@
 #include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
 
+#define LEAST_SIGMA 1e-9           /* of a start from known points */
+enum { SCREENED_ALLOWANCE = 300 }; /* trials a variable, as those that are rejected cost nothing */
+
 typedef struct {
     Driver driver;
     const cga_spec *spec;
@@ -12,6 +15,23 @@ typedef struct {
     Shade *shade;
     size_t size, episodes, in_episode;
 } Restarts;
+
+/* The spread of the best known points round the best point, if they are enough to show one. */
+static double first_sigma(Restarts *self) {
+    const Commons *commons = &self->driver.commons;
+    const Run *run = commons->run;
+    size_t n = commons->n, count = run->start_count - run->given_starts;
+    double sigma = spec_number(self->spec, "sigma"), squares = 0;
+    if (count <= n || spec_setting(self->spec, "sigma")->given)
+        return sigma;
+    for (size_t at = run->given_starts * n; at < run->start_count * n; at++) {
+        size_t i = at % n;
+        double unit =
+            (run->starts[at] - run->box.lower[i]) / (run->box.upper[i] - run->box.lower[i]);
+        squares += (unit - commons->best[i]) * (unit - commons->best[i]);
+    }
+    return clamp(sqrt(squares / (double)(count * n)), LEAST_SIGMA, sigma);
+}
 
 /* The population doubles with each restart (Auger and Hansen, 2005). */
 static void begin_cma(Restarts *self) {
@@ -21,8 +41,21 @@ static void begin_cma(Restarts *self) {
         unit_random(commons, start);
     else if (commons->run->start_count)
         start = commons->best;
-    cma_begin(self->cma, start, spec_number(self->spec, "sigma"),
-              self->size << fewer(self->episodes, 16));
+    double sigma = self->episodes ? spec_number(self->spec, "sigma") : first_sigma(self);
+    cma_begin(self->cma, start, sigma, self->size << fewer(self->episodes, 16));
+}
+
+/* The first population has the best point and the best known points. */
+static void begin_de(Restarts *self) {
+    Commons *commons = &self->driver.commons;
+    const Run *run = commons->run;
+    size_t n = commons->n, allowance = commons->horizon;
+    if (run->screen.count)
+        allowance = more(allowance, SCREENED_ALLOWANCE * n);
+    shade_begin(self->shade, self->size, allowance, self->episodes ? NULL : commons->best);
+    size_t known = self->episodes ? 0 : run->start_count - run->given_starts;
+    for (size_t k = 1; k < fewer(known, self->shade->size); k++)
+        to_unit(run, run->starts + (run->given_starts + k) * n, self->shade->members + k * n);
 }
 
 static Strategy *strategy_of(Restarts *self) {
@@ -34,8 +67,7 @@ static Strategy *choose(Driver *driver) {
     if (!self->in_episode && self->cma)
         begin_cma(self);
     else if (!self->in_episode)
-        shade_begin(self->shade, self->size, driver->commons.horizon,
-                    self->episodes ? NULL : driver->commons.best);
+        begin_de(self);
     self->in_episode = true;
     return strategy_of(self);
 }
