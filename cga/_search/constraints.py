@@ -1,5 +1,6 @@
 """Callables and SciPy's constraint objects, as one function that is feasible at or below 0."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from cga.errors import EvaluationError, InputError, ReturnValueError
 
 EQUALITY_TOLERANCE = 1e-4  # as in the CEC 2006 benchmark
 _TRIALS = 20
+_ROUNDING = 1e-12  # of a sum, as a share of its terms
 
 
 @dataclass
@@ -23,7 +25,22 @@ class _Constraint:
     takes_rows: bool = False
 
     def __call__(self, x: Array) -> Array:
-        given = self.function(x[None].copy() if self.takes_rows else x.copy(), *self.args)
+        return self._excess(
+            self.function(x[None].copy() if self.takes_rows else x.copy(), *self.args)
+        )
+
+    def strictly(self, x: Array) -> Array:
+        """A linear constraint must hold in whichever order the objective adds its terms up."""
+        values, matrix = self(x), getattr(self.function, "__self__", None)
+        if not isinstance(matrix, np.ndarray) or matrix.ndim != 2 or (values > 0).any():
+            return values
+        terms = np.asarray(matrix) * x
+        if (values < -_ROUNDING * abs(terms).sum()).all():
+            return values
+        sums = (terms.sum(axis=1), terms.cumsum(axis=1)[:, -1], list(map(math.fsum, terms)))
+        return np.max([values, *map(self._excess, sums)], axis=0)  # type: ignore[no-any-return]
+
+    def _excess(self, given: Any) -> Array:
         values = as_array(given)
         if values is None or np.asarray(given).dtype == bool:
             raise ReturnValueError(
@@ -138,7 +155,7 @@ class Screen:
         row = np.zeros(len(self.is_cheap))
         for columns, part in self._parts:
             try:
-                values = part(x)
+                values = part.strictly(x)
             except Exception as error:
                 is_skipped = self._skips_errors and not isinstance(error, ReturnValueError)
                 if not is_skipped and not isinstance(error, EvaluationError):
