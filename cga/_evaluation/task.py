@@ -1,5 +1,6 @@
 """What is evaluated, and the runs that it is evaluated for."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -64,6 +65,7 @@ class Run:
     first_state: bytes = b""  # as it was resumed; empty for a new run
 
     # See cga._search.outage.
+    proven: Array | None = None  # a point that worked before the run was resumed
     cleared: int = 0  # failures that a later success has shown to be no outage
     probe: Array | None = None  # a point to evaluate again, before anything else is handed out
     is_probing: bool = False  # a worker has that point
@@ -81,6 +83,11 @@ class Run:
         if self.usage.widths[-1][1] != width:
             self.search.set_parallel(width)
             self.usage.widths.append((self.search.evaluations, width))
+
+    @property
+    def working_point(self) -> Array | None:
+        """One at which the objective has given a value."""
+        return self.proven if math.isnan(self.search.value) else self.search.x
 
     def clear_all_but_streak(self) -> None:
         """For evaluations that were made one after another."""

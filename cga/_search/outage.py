@@ -24,7 +24,7 @@ def _needed_to_rule_out_chance(run: Run) -> int:
 def watch(run: Run) -> bool:
     """Asks for a probe where one is due. Returns whether there is an outage."""
     search = run.search
-    if run.probe is not None or not run.suspects or math.isnan(search.value):
+    if run.probe is not None or not run.suspects or run.working_point is None:
         return False
     needed = _needed_to_rule_out_chance(run)
     if run.failed_probes >= min(max(needed, _FEWEST_TRIES), _MOST_TRIES):
@@ -33,5 +33,5 @@ def watch(run: Run) -> bool:
     if search.stop_reason:
         fewest = _FEWEST_AT_THE_END
     if run.failed_probes or run.suspects >= max(fewest, needed):
-        run.probe = search.x
+        run.probe = run.working_point
     return False

@@ -4,6 +4,7 @@ Every write brings the evaluations that are new. A resumed run replays those tha
 checkpoint, so a checkpoint can wait while it is large, or while an outage may be under way.
 """
 
+import math
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -38,6 +39,13 @@ class _Written:
     checkpoint_bytes: int = 0
 
 
+def _has_news(run: Run) -> bool:
+    """A run that has gone back to its start, and only failed since, has less than the file."""
+    return run.search.evaluations > 0 and not (
+        run.proven is not None and math.isnan(run.search.value)
+    )
+
+
 class Recorder:
     def __init__(self, path: Path, plan: Plan, settings: dict[str, Any] | None) -> None:
         """`settings` replace those in the file, at the first write."""
@@ -65,7 +73,7 @@ class Recorder:
         can_be_replayed = written.unkept == run.search.evaluations - run.search.kept
         if written.is_new:
             return True
-        if run.suspects and run.search.value == run.search.value:
+        if run.suspects and run.working_point is not None:
             return not (can_be_replayed or run.is_held) and (must or waited > _LONGEST_SUSPICION)
         is_cheap = written.checkpoint_bytes < waited * _CHECKPOINT_BYTES_A_SECOND
         return must or is_cheap or not can_be_replayed
@@ -109,7 +117,7 @@ class Recorder:
 
     def write(self, active: Iterable[Run], evaluations: int, must: bool) -> None:
         start = time.monotonic()
-        begun = [(run, self._active_update(run, must)) for run in active if run.search.evaluations]
+        begun = [(run, self._active_update(run, must)) for run in active if _has_news(run)]
         if self._writer.write(self._finished + [u for _, u in begun], must, self._settings):
             for run, update in begun:
                 self._note_written(run, update)

@@ -130,7 +130,8 @@ def _loop_for(path: Path, earlier: Study, before: Plan, plan: Plan, options: Opt
         search = restore(path, result, states.pop(result.run, None), before, plan)
         if result.finished:
             search.reopen()
-        loop.prepare(result.run - 1, search, result.elapsed, result._usage)
+        run = loop.prepare(result.run - 1, search, result.elapsed, result._usage)
+        run.proven = None if math.isnan(result.fun) else result.x
     return loop
 
 
