@@ -116,7 +116,7 @@ def test_an_optimizer_takes_responses_across_a_pickle():
     ("objective", "options", "message"),
     [
         (residuals, {}, "give a goal"),
-        (bowl, {"limits": abs}, "need a goal too"),
+        (bowl, {"limits": abs}, "needs a goal too"),
         (residuals, {"goal": 3}, "goal must be"),
         (residuals, {"goal": "squares", "archive": False}, "a goal needs it"),
         (lambda x: [1.0] * int(3 + x[0] + 1), {"goal": "worst"}, "keep their names, sizes"),
