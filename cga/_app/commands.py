@@ -36,6 +36,10 @@ def _flag(key: keys.Key) -> Callable[[_Command], _Command]:
     option = partial(click.option, cls=Flag, heading=heading)
     if key.kind == "flag":
         return option(f"--{name}/--no-{name}", key.name, default=None, help=key.help)
+    if key.kind == "percent":  # which may be left out
+        return option(
+            f"--{name}", is_flag=False, flag_value="10", metavar=key.metavar, help=key.help
+        )
     repeated = key.kind in _REPEATED or key.name in ("flags", "libraries")
     names = [*key.flags, f"--{name}"] if not repeated or not key.flags else key.flags
     return option(
@@ -276,29 +280,37 @@ def methods(name: str, include: bool) -> int:
     return 0
 
 
-@cli.command(short_help="Evaluate, expand or optimise a NEC antenna deck.")
+@cli.command(short_help="Evaluate, tune or optimise a NEC antenna deck.")
 @click.argument("files", nargs=-1, required=True, metavar="DECK")
 @click.option("--evaluate", is_flag=True, help="Print impedance, SWR and gain at each frequency.")
 @click.option("--expand", is_flag=True, help="Print the plain NEC-2 deck, or write it to --write.")
+@click.option(
+    "--parametrize",
+    "--parametrise",
+    is_flag=True,
+    help="Print the deck with an SY symbol and a range for each dimension, or write it to --write.",
+)
 @_flags(keys.ANTENNA, keys.SEARCH, keys.EXECUTION, method=True)
 def nec(
     files: tuple[str, ...],
     evaluate: bool,
     expand: bool,
+    parametrize: bool,
     as_json: bool,
     progress: bool,
     **flags: Any,
 ) -> int:
-    """Evaluate, expand or optimise DECK, a NEC-2 or 4nec2 deck or a settings file that names one.
+    """Evaluate, tune or optimise DECK, a NEC-2 or 4nec2 deck or a settings file that names one.
 
     \b
     cga nec yagi.nec --evaluate
+    cga nec yagi.nec --tune --band 144:146 --limit 'swr < 1.5' --tolerance 1mm
     cga nec dipole.nec --vary len=9:11
     cga nec yagi.nec --use-ranges --goal 'maximize gain' --limit 'swr < 1.5' --band 144:146
 
     Goals and limits are expressions of swr, gain, gain(AZIMUTH, ELEVATION), max_gain, fb, fr, r,
     x, mhz and the deck's symbols. Each takes its worst case over the frequencies unless it says
-    mean. With no goal, the worst SWR is lowered.
+    mean; swr(2), r(2) and x(2) are of the second feed. With no goal, the worst SWR is lowered.
     """
     from cga._app import antennas
     from cga._app.running import run_job
@@ -308,11 +320,17 @@ def nec(
     job = _job_from(files, flags, "deck")
     if "deck" not in job.values:
         raise InputError(f'{files[0]} names no deck; add a line such as deck = "yagi.nec"')
-    if sum(map(bool, (evaluate, expand, flags["vary"] or flags["use_ranges"]))) > 1:
-        raise InputError("choose one of --evaluate, --expand and --vary")
+    varies = bool(flags["vary"] or flags["use_ranges"] or flags["tune"])
+    names_errors = parametrize or (evaluate and "tolerance" in job.values)
+    if sum((evaluate, expand, parametrize, varies and not names_errors)) > 1:
+        raise InputError("choose one of --evaluate, --expand, --parametrize, and --vary or --tune")
+    wishes = {"vary", "use_ranges", "tune", "bounds"}
+    wishes |= set() if "tolerance" in job.values else {"goals", "limits", "hold"}
     if expand:
         antennas.expand_deck(job, flags["write"] or flags["output"])
-    elif evaluate or not job.values.keys() & {"vary", "use_ranges", "bounds", "goals", "limits"}:
+    elif parametrize:
+        antennas.parametrize_deck(job, flags["write"] or flags["output"])
+    elif evaluate or not job.values.keys() & wishes:
         antennas.evaluate_deck(job, as_json)
     else:
         return run_job(job, as_json, progress)

@@ -152,7 +152,14 @@ EXECUTION = _table(
 )
 BUDGET = {name: SEARCH[name] for name in ("max_evals", "max_time")}
 ANTENNA = _table(
-    Key("vary", "texts", "A symbol to vary.", "NAME=LOW:HIGH[:STEP]"),
+    Key(
+        "tune",
+        "percent",
+        "Find the dimensions that can move, and vary each by 10% or by PERCENT.",
+        "[PERCENT]",
+    ),
+    Key("hold", "texts", "A dimension that stays as it is; 'spacing*' is all of a kind.", "NAME"),
+    Key("vary", "texts", "A symbol or dimension to vary, and its range.", "NAME=LOW:HIGH[:STEP]"),
     Key("use_ranges", "flag", "Vary every symbol whose comment is a range, as in: SY a=2 ' 1, 3"),
     Key(
         "goals",
@@ -175,6 +182,12 @@ ANTENNA = _table(
         "numbers",
         "Forward, in degrees (that of the deck's highest gain).",
         "AZIMUTH,ELEVATION",
+    ),
+    Key(
+        "tolerance",
+        "amount",
+        "The limits must hold with errors this large: 1mm, or 1mm,2% with coils and capacitors.",
+        "ERROR",
     ),
     Key("write", "path", "Where to write the best deck (DECK-best.nec).", "FILE"),
 )
@@ -232,6 +245,17 @@ def _text(name: str, value: Any) -> str:
             f"{name} holds a control character; in double quotes, write \\\\ or / for a backslash"
         )
     return value
+
+
+def _percent(name: str, value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
+    return _number(name, value.strip().removesuffix("%") if isinstance(value, str) else value)
+
+
+def _amount(name: str, value: Any) -> Any:
+    """A number, or text with a unit."""
+    return _text(name, value) if isinstance(value, str) else _number(name, value)
 
 
 def _texts(name: str, value: Any) -> list[str]:
@@ -322,6 +346,8 @@ def _names(name: str, value: Any) -> list[str]:
 READERS: dict[str, Callable[[str, Any], Any]] = {
     "number": _number,
     "whole": _whole,
+    "percent": _percent,
+    "amount": _amount,
     "flag": _flag,
     "size": _size,
     "text": _text,

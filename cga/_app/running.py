@@ -56,6 +56,10 @@ def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     if os.path.dirname(keywords["output"]) == os.getcwd():
         keywords["output"] = os.path.basename(keywords["output"])
     options = Options.of({"log": f"{keywords['output']}.log"} | keywords)
+    if "deck" in job.values:
+        from cga._app.antennas import search
+
+        return search(objective, options, runs)
 
     def announce(backup: Path | None) -> None:
         if backup:
@@ -87,16 +91,21 @@ def _explain(error: Exception) -> str:
     )
 
 
-def _show(study: Study, as_json: bool) -> None:
+def _is_of_a_deck(study: Study) -> bool:
+    recipe = study.settings.get("recipe")
+    return isinstance(recipe, dict) and recipe.get("kind") == "deck"
+
+
+def _show(study: Study, as_json: bool) -> dict[str, Any]:
     fields, text = output.best_as_dict(study), output.describe_best(study)
-    recipe = study.settings.get("recipe") or {}
-    if recipe.get("kind") == "deck" and study.finished and study.best.fun == study.best.fun:
+    if _is_of_a_deck(study) and study.finished and study.best.fun == study.best.fun:
         from cga._app.antennas import conclude
 
         with output.output_kept_clean():
             more, text = conclude(study)
         fields |= more
     print(to_json(fields) if as_json else text)
+    return fields
 
 
 def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool) -> int:
@@ -116,13 +125,13 @@ def _conduct(action: Callable[[dict[str, Any]], Study], job: Job, as_json: bool)
         if isinstance(error, CgaError):
             raise
         raise RunError(_explain(error)) from error
-    _show(study, as_json)
+    outcome = _show(study, as_json)
     if not study.finished and any(result._retry for result in study):
         return output.FAILED  # an outage, of which a warning has spoken
-    if not study.best.success:
+    if not outcome["success"]:
         sys.stdout.flush()
-        say(f"cga: the run failed: {study.best.message}")
-    return output.DONE if study.best.success else output.FAILED
+        say(f"cga: the run failed: {outcome['message']}")
+    return output.DONE if outcome["success"] else output.FAILED
 
 
 def run_job(job: Job, as_json: bool = False, progress: bool = True) -> int:
@@ -162,10 +171,19 @@ def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) 
     options = {"progress": progress} | budget | job.execution_options()
     earlier = read(path)
     before, was_finished = _effort(earlier), earlier.finished
+    deck_job = earlier if _is_of_a_deck(earlier) and (budget or not was_finished) else None
     del earlier
 
+    def carry_on(keywords: dict[str, Any]) -> Study:
+        return resume(path, files, force=force, **keywords)
+
     def action(cluster: dict[str, Any]) -> Study:
-        study = resume(path, files, force=force, **options | cluster)
+        if deck_job is None:
+            study = carry_on(options | cluster)
+        else:
+            from cga._app.antennas import resume_deck
+
+            study = resume_deck(deck_job, options | cluster, carry_on)
         if was_finished and _effort(study) == before:
             say(f"There is nothing to do: {_why_nothing_was_done(study, budget)}")
         return study

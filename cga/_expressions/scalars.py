@@ -94,6 +94,9 @@ class Expression:
         self.text = text.strip()
         self._node, self.names, _, self.has_truth = parse_tree(text, _OPERATORS)
 
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return Expression, (self.text,)
+
     def __call__(self, scope: Scope) -> float:
         try:
             return _finite(float(self._node(scope)))

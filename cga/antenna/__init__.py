@@ -1,13 +1,23 @@
 """Evaluate and optimise NEC-2 and 4nec2 decks. Solving needs PyNEC (the extra `nec`).
 
-deck = cga.antenna.Deck("yagi.nec")
-design = cga.antenna.optimize(deck, {"driven": (0.9, 1.1)}, goals="minimize swr")
+design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", goals="minimize swr")
 design.write("best.nec")
 """
 
+from cga.antenna._builds import Builds
 from cga.antenna._deck import Deck
-from cga.antenna._design import Design, optimize
+from cga.antenna._design import Design
 from cga.antenna._errors import DeckError
+from cga.antenna._jobs import optimize, parametrize, try_builds
 from cga.antenna._solution import Solution
 
-__all__ = ["Deck", "DeckError", "Design", "Solution", "optimize"]
+__all__ = [
+    "Builds",
+    "Deck",
+    "DeckError",
+    "Design",
+    "Solution",
+    "optimize",
+    "parametrize",
+    "try_builds",
+]

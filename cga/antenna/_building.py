@@ -130,7 +130,7 @@ def _finish(model: Model) -> None:
         )
     _warn_of_late_cards(model)
     is_mininec, written = any(card.fields[0] == 3 for card in model.cards("GN")), model.controls
-    networks, model.controls = model.cards("NT"), []
+    networks, model.written, model.controls = model.cards("NT"), written, []
     for card in written:
         if is_mininec and card.name == "RP" and card.fields[0] == 0:
             card.fields[0] = 3

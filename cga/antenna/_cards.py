@@ -193,6 +193,11 @@ def _codes(lines: list[str], comments: list[str]) -> list[_Code]:
     return codes
 
 
+def comment_column(line: str) -> int:
+    mark = _COMMENT.search(line)
+    return mark.start() if mark else len(line)
+
+
 def expressions_of(entry: Card | Definition) -> list[Expression]:
     if isinstance(entry, Definition):
         return [entry.expression]

@@ -9,13 +9,14 @@ from typing import Any
 from cga import _processes
 from cga._expressions.parsing import NUMBER, UNITS
 from cga._expressions.scalars import Symbols
-from cga._text import LINE_END, MEGABYTE, Text, read_text
+from cga._text import MEGABYTE, Text, read_text
 from cga._values import as_array, describe, positive_number, real_number, unknown_name
+from cga.antenna._bands import frequencies_in, parse_bands
 from cga.antenna._building import build_model
 from cga.antenna._cards import Definition, expressions_of, parse_lines
 from cga.antenna._checks import check_geometry, check_segments, warnings_of
 from cga.antenna._errors import DeckError, located
-from cga.antenna._goals import band_frequencies
+from cga.antenna._literals import edited, number_text
 from cga.antenna._model import Model
 from cga.antenna._plain_deck import plain_deck
 from cga.antenna._solution import AVERAGE_GAIN_TOLERANCE, Direction, Solution
@@ -160,7 +161,7 @@ class Deck:
         """
         require_pynec()
         model = self._model(values)
-        frequencies = model.frequencies if bands is None else band_frequencies(bands)
+        frequencies = model.frequencies if bands is None else frequencies_in(parse_bands(bands))
         solution = Solution(model, frequencies, self._z0(z0), direction_from(direction))
         with located(self.path.name):
             return _processes.call_apart(lambda: _solved(solution), "NEC")
@@ -173,18 +174,19 @@ class Deck:
 
     def _with_values(self, values: Mapping[str, float], digits: int = 17) -> "Deck":
         """The same file, but for the values, which keep their units and decimal commas."""
-        pieces = re.split(f"({LINE_END.pattern})", self._text.content)
-        changes = [(self._definition(name), value) for name, value in values.items()]
-        for definition, value in sorted(changes, key=lambda change: -change[0].start):
-            if value == self._own.symbols[definition.name.lower()]:
+        edits: dict[int, list[tuple[int, int, str]]] = {}
+        for name, value in values.items():
+            each = self._definition(name)
+            if value == self._own.symbols[each.name.lower()]:
                 continue
-            (suffix, unit), index = self._unit_of(definition), 2 * (definition.line - 1)
-            number = repr(float(f"{value / unit:.{digits}g}")).removesuffix(".0")
-            line = pieces[index]
-            if re.fullmatch(r"[-+]?\d*,\d+\D*", line[definition.start : definition.end]):
+            suffix, unit = self._unit_of(each)
+            number = number_text(value / unit, digits)
+            if re.fullmatch(
+                r"[-+]?\d*,\d+\D*", self._text.lines[each.line - 1][each.start : each.end]
+            ):
                 number = number.replace(".", ",")
-            pieces[index] = line[: definition.start] + number + suffix + line[definition.end :]
-        return Deck(self.path, Text("".join(pieces), self._text.encoding, self._text.mark))
+            edits.setdefault(each.line, []).append((each.start, each.end, number + suffix))
+        return Deck(self.path, edited(self._text, edits))
 
     def _bytes(self) -> bytes:
         return self._text.encode(self._text.content)

@@ -1,166 +1,266 @@
-"""Goals and limits, such as "maximize gain" and "mean swr < 1.5 @ 144:146"."""
+"""A job's goals and limits: the responses that they need, and their terms.
 
-import math
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+A search models the responses, so these are what changes smoothly with the dimensions: impedances,
+and the amplitudes of fields. SWR and decibels are worked out from them.
+"""
+
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cga._expressions.parsing import CONSTANTS, unknown
-from cga._expressions.scalars import Expression, Symbols, parse
-from cga._values import describe, parse_number
+from cga._expressions.criteria import Criterion, parse_goal, parse_limit
+from cga._expressions.parsing import ExpressionError
+from cga._expressions.vectors import Named
+from cga._values import Array, as_value, describe
+from cga.antenna._bands import Band, frequencies_in, parse_bands
 from cga.antenna._errors import DeckError, located
-from cga.antenna._model import MOST_FREQUENCIES
 from cga.antenna._solution import Point, Solution
 from cga.errors import InputError
 
+Responses = dict[str, Any]
+
 QUANTITIES = ("swr", "gain", "max_gain", "fb", "fr", "r", "x", "mhz")
-_BAND_POINTS = 3
+_OF_A_FEED = ("swr", "r", "x")
+_NO_FIELD = 1e-50  # NEC's -999.99 dB
+_LEAST_RESISTANCE = 1e-6  # of z0; below it, SWR is continued so that it stays finite and rising
+_FIELDS_FOR = {"gain": ["forward"], "fb": ["forward", "backward"], "fr": ["forward", "rear"]}
+_FIELDS_FOR |= {"max_gain": ["peak"]}
+_DECIBELS: dict[str, Callable[[Point], Any]] = {
+    "forward": lambda point: point.gain,
+    "backward": lambda point: point.gain - point.fb,
+    "rear": lambda point: point.rear_gains,
+    "peak": lambda point: point.max_gain,
+}
 
 
-def band_frequencies(bands: Any) -> list[float]:
-    """From MHz, "LOW:HIGH[:POINTS]" or (low, high[, points]), or a list of any of these."""
-    if isinstance(bands, str) and re.search("[,;]", bands):
-        bands = re.split(r"[,;]", bands)
-    if isinstance(bands, list | np.ndarray):
-        return list(dict.fromkeys(mhz for band in bands for mhz in band_frequencies(band)))
-    parts = (
-        bands.split(":")
-        if isinstance(bands, str)
-        else bands
-        if isinstance(bands, tuple)
-        else [bands]
-    )
-    numbers = [parse_number("a band's frequency", str(part)) for part in parts]
-    low, high, count = (
-        [*numbers, _BAND_POINTS][:3]
-        if len(numbers) > 1
-        else (*numbers * 2, 1)
-        if numbers
-        else (0, 0, 0)
-    )
-    if not (
-        1e-9 < low <= high < 1e12
-        and len(numbers) <= 3
-        and count in range(1 + (high > low), MOST_FREQUENCIES + 1)
-    ):
-        raise InputError(
-            "a band is MHZ, LOW:HIGH or LOW:HIGH:POINTS, with rising frequencies above 0 and 2 to "
-            f"{MOST_FREQUENCIES:,} points; got {describe(bands)}"
-        )
-    return list(dict.fromkeys(float(f"{mhz:.12g}") for mhz in np.linspace(low, high, int(count))))
+def _amplitude(decibels: Any) -> Any:
+    return 10 ** (np.asarray(decibels) / 20)
 
 
-class _Results(Symbols):
-    """The deck's symbols, and the results at one frequency."""
-
-    def __init__(self, point: Point) -> None:
-        super().__init__(point.model.symbols)
-        self._point = point
-
-    def value(self, name: str) -> float:
-        if name in QUANTITIES or (
-            name not in self.values and name.removeprefix("nec_") in QUANTITIES
-        ):
-            value = float(getattr(self._point, name.removeprefix("nec_")))
-            if not math.isfinite(value):
-                raise DeckError(
-                    f"{name} has no finite value at {self._point.mhz:g} MHz, where R is "
-                    f"{self._point.r:.4g} ohms"
-                )
-            return value
-        return super().value(name if name in self.values else name.removeprefix("sy_"))
-
-    def function(self, name: str) -> Callable[..., float]:
-        return self._point.gain_at if name == "gain" else super().function(name)
+def _decibels(amplitude: Any) -> Any:
+    return 20 * np.log10(np.maximum(abs(amplitude), _NO_FIELD))
 
 
-def _check_names(expression: Expression, symbols: dict[str, float]) -> None:
-    known = [*QUANTITIES, *symbols, *CONSTANTS]
-    known += [f"nec_{name}" for name in QUANTITIES] + [f"sy_{name}" for name in symbols]
-    for name in sorted(expression.names):
-        if name in QUANTITIES and name in symbols:
+def _swr(impedance: Any, z0: float) -> Any:
+    resistance, least = impedance.real, _LEAST_RESISTANCE * z0
+    if resistance.min() < least:
+        continued = least / (2 - np.minimum(resistance / least, 1))
+        resistance = np.where(resistance < least, continued, resistance)
+    return (abs(impedance + z0) + abs(impedance - z0)) ** 2 / (4 * z0 * resistance)
+
+
+class Aim(NamedTuple):
+    """A goal or a limit."""
+
+    key: str  # such as "limit2"
+    rule: Any  # a Criterion, or the user's function of a Solution
+    bands: list[Band]
+    rows: Any = None  # of its frequencies among the job's
+
+    @property
+    def is_text(self) -> bool:
+        return isinstance(self.rule, Criterion)
+
+    @property
+    def text(self) -> str:
+        return str(self.rule.text if self.is_text else getattr(self.rule, "__name__", "function"))
+
+    @property
+    def spans_bands(self) -> bool:
+        """Whether it is a worst case of results, which has a meaning between its points too."""
+        return self.is_text and not self.rule.is_mean and bool(self.results)
+
+    @property
+    def results(self) -> set[str]:
+        if not self.is_text:
+            return set()
+        named = {name.removeprefix("nec_") for name in self.rule.names}
+        return (named | self.calls) & set(QUANTITIES)
+
+    @property
+    def calls(self) -> set[str]:
+        formulas = self.rule.formulas if self.is_text else []
+        return {name for formula in formulas for name, _ in formula.calls}
+
+    def holds(self, mhz: float) -> bool:
+        return self.spans_bands and any(band.low < mhz < band.high for band in self.bands)
+
+
+class _Scope(Named):
+    """The names in one goal or limit. Results have a value for each of its frequencies."""
+
+    def __init__(
+        self, aims: "Aims", aim: Aim, responses: Responses, symbols: Mapping[str, float]
+    ) -> None:
+        self.values, self._aims, self._aim, self._responses = symbols, aims, aim, responses
+        self._fields_read = 0
+
+    def _field(self, name: str) -> Any:
+        return _decibels(self._responses[name][self._aim.rows])
+
+    def _of_feed(self, name: str, number: Any = None) -> Any:
+        impedances = self._responses["impedance"][self._aim.rows]
+        if number is not None:
+            count = impedances.shape[1]
+            if np.ndim(number) or number not in range(1, count + 1):
+                raise ExpressionError(f"in {name}(N), N is a feed, from 1 to {count}")
+            impedances = impedances[:, int(number) - 1, None]
+        if name != "swr":
+            return impedances[:, 0].real if name == "r" else impedances[:, 0].imag
+        ratios, rule = _swr(impedances, self._aims.z0), self._aim.rule
+        if rule.quantity.text == "swr" and rule.sign > 0 and not rule.is_mean:
+            return ratios.T  # a term for each feed is smoother than the worst of them
+        return ratios.max(axis=1)
+
+    def _result(self, name: str) -> Any:
+        if name in _OF_A_FEED:
+            return self._of_feed(name)
+        if name == "mhz":
+            return np.array(self._aims.frequencies)[self._aim.rows]
+        if name == "max_gain":
+            return self._field("peak")
+        if name == "fr":
+            return self._field("forward") - self._field("rear").max(axis=1)
+        return self._field("forward") - (self._field("backward") if name == "fb" else 0)
+
+    def value(self, name: str) -> Any:
+        if name in self.values and name not in QUANTITIES:
+            return self.values[name]
+        if name.removeprefix("nec_") in QUANTITIES:
+            return self._result(name.removeprefix("nec_"))
+        return super().value(name.removeprefix("sy_"))
+
+    def gain(self, azimuth: Any, elevation: Any) -> Any:
+        """Calls come in the order in which they were measured."""
+        self._fields_read += 1
+        return _decibels(self._responses[f"{self._aim.key}_fields"][self._fields_read - 1])
+
+    def function(self, name: str) -> Callable[..., Any]:
+        if name in _OF_A_FEED:
+            return lambda number: self._of_feed(name, number)
+        return self.gain if name == "gain" else super().function(name)
+
+
+class _Measuring(_Scope):
+    """Notes the field in each direction that gain(AZIMUTH, ELEVATION) names."""
+
+    def measure(self, solution: Solution) -> Any:
+        self._points = [solution._points[row] for row in self._aim.rows]
+        self._gains: list[list[float]] = []
+        self._aim.rule.terms(self)
+        return _amplitude(self._gains)
+
+    def gain(self, azimuth: Any, elevation: Any) -> Any:
+        angles = np.broadcast_arrays(azimuth, elevation, self._aim.rows)[:2]
+        rows = zip(self._points, *(each.tolist() for each in angles), strict=True)
+        self._gains.append([point.gain_at(*direction) for point, *direction in rows])
+        return np.array(self._gains[-1])
+
+
+def listed(given: Any) -> list[Any]:
+    items = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    for item in items:
+        if not (isinstance(item, str) or callable(item)):
+            raise InputError(f"a goal or limit must be text or a function; got {describe(item)}")
+    return items
+
+
+def _aim(kind: str, number: int, given: Any, bands: list[Band], symbols: Iterable[str]) -> Aim:
+    if callable(given):
+        return Aim(f"{kind}{number}", given, bands)
+    try:
+        rule = (parse_goal if kind == "goal" else parse_limit)(given, has_bands=True)
+        names = [*QUANTITIES, *symbols]
+        names += [f"nec_{name}" for name in QUANTITIES] + [f"sy_{name}" for name in symbols]
+        rule.check_names(names, ["gain", *_OF_A_FEED])
+    except ExpressionError as error:
+        raise DeckError(str(error)) from None
+    with located(rule.label):
+        for name in sorted(rule.names & set(QUANTITIES) & set(symbols)):
             raise DeckError(
                 f"'{name}' is both a result and a symbol of the deck; write nec_{name} or sy_{name}"
             )
-        if name not in known:
-            raise unknown(
-                "name", name, known, f"use the deck's symbols and {', '.join(QUANTITIES)}"
+    return Aim(f"{kind}{number}", rule, parse_bands(rule.where) if rule.where else bands)
+
+
+class Aims:
+    """In `goal_terms` and `limit_terms` lower is better, and of each array the worst counts."""
+
+    def __init__(
+        self, goals: list[Any], limits: list[Any], bands: list[Band], symbols: list[str], z0: float
+    ) -> None:
+        self.z0 = z0
+        self.goals = [_aim("goal", i, each, bands, symbols) for i, each in enumerate(goals, 1)]
+        self.limits = [_aim("limit", i, each, bands, symbols) for i, each in enumerate(limits, 1)]
+        aims = self.goals + self.limits
+        self.asked = sorted({mhz for aim in aims for mhz in frequencies_in(aim.bands)})
+        names = {name for aim in aims if aim.is_text for name in aim.rule.names}
+        self.symbols = {name.removeprefix("sy_") for name in names} | names
+        results = {name.removeprefix("nec_") for name in names}
+        self.fields = sorted({each for name in results for each in _FIELDS_FOR.get(name, [])})
+        self._needs_swr = any("swr" in aim.results for aim in aims)
+        self._special = [aim.key for aim in aims if not aim.is_text or "gain" in aim.calls]
+        self._place([])
+
+    def _place(self, added: list[float]) -> None:
+        self.added, self.frequencies = added, sorted({*self.asked, *added})
+
+        def placed(aim: Aim) -> Aim:
+            own = frequencies_in(aim.bands) + list(filter(aim.holds, added))
+            return aim._replace(rows=np.searchsorted(self.frequencies, sorted(set(own))))
+
+        self.goals, self.limits = list(map(placed, self.goals)), list(map(placed, self.limits))
+
+    def with_more(self, frequencies: Iterable[float]) -> "Aims":
+        """Each counts for the worst cases in whose bands it lies."""
+        more = copy.copy(self)
+        more._place(sorted({*self.added, *frequencies}))
+        return more
+
+    @property
+    def special(self) -> list[Aim]:
+        """Those that have responses of their own."""
+        return [aim for aim in self.goals + self.limits if aim.key in self._special]
+
+    def measure(self, solution: Solution) -> Responses:
+        """From a solution at `frequencies`."""
+        readers = [_DECIBELS[name] for name in self.fields]
+        columns = solution._columns(lambda point: point.impedances, *readers)
+        impedances = columns[0]
+        if self._needs_swr and impedances.shape[1] == 1 and impedances.real.min() <= 0:
+            row = impedances.real.argmin()
+            raise DeckError(
+                f"swr has no finite value at {self.frequencies[row]:g} MHz, where R is "
+                f"{impedances[row, 0].real:.4g} ohms"
             )
+        responses = {"impedance": impedances}
+        responses.update(zip(self.fields, map(_amplitude, columns[1:]), strict=True))
+        for aim in self.special:
+            if aim.is_text:
+                scope = _Measuring(self, aim, responses, solution.symbols)
+                responses[f"{aim.key}_fields"] = scope.measure(solution)
+            else:
+                responses[aim.key] = np.array([as_value(aim.rule(solution._only(self.asked)))])
+        return responses
 
-
-@dataclass
-class Criterion:
-    """`sign` is 1 if a lower quantity is better, and else -1. A limit also has a bound."""
-
-    text: str
-    quantity: Expression
-    sign: int
-    is_mean: bool
-    frequencies: list[float]
-    bound: Expression | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (
-            self.text,
-            self.quantity.text,
-            self.sign,
-            self.is_mean,
-            self.frequencies,
-            self.bound and self.bound.text,
+    def _terms(self, aim: Aim, responses: Responses, symbols: Mapping[str, float]) -> Array:
+        terms: Array = (
+            aim.rule.terms(_Scope(self, aim, responses, symbols))
+            if aim.is_text
+            else responses[aim.key]
         )
+        return terms
 
-    def _over_bands(self, solution: Solution, read: Callable[[_Results], float]) -> Any:
-        points = [point for point in solution._points if point.mhz in self.frequencies]
-        with located(f"'{self.text}'"):
-            values = solution._each(lambda point: read(_Results(point)), points)
-        return values.mean(keepdims=True) if self.is_mean else values
+    def goal_terms(self, responses: Responses, symbols: Mapping[str, float]) -> list[Array]:
+        return [self._terms(aim, responses, symbols) for aim in self.goals]
 
-    def value(self, solution: Solution) -> float:
-        """The mean of the quantity, or its worst case."""
-        return float(self.sign * (self.sign * self._over_bands(solution, self.quantity)).max())
+    def limit_terms(self, responses: Responses, symbols: Mapping[str, float]) -> list[Array]:
+        return [self._terms(aim, responses, symbols) for aim in self.limits]
 
-    def excesses(self, solution: Solution) -> Any:
-        """For a limit: one for each frequency, or one for the mean. At or below 0 when it holds."""
-        bound = self.bound
-        assert bound is not None
-        return self.sign * self._over_bands(
-            solution, lambda results: self.quantity(results) - bound(results)
-        )
-
-
-def _rebuild(
-    text: str, quantity: str, sign: int, is_mean: bool, frequencies: list[float], bound: str | None
-) -> Criterion:
-    return Criterion(
-        text, parse(quantity), sign, is_mean, frequencies, parse(bound) if bound else None
-    )
-
-
-def parse_criterion(
-    text: str, is_limit: bool, frequencies: list[float], symbols: dict[str, float]
-) -> Criterion:
-    body, _, bands = text.lower().partition("@")
-    summary = r"(?:(mean|worst)\s+(?![-+*/^]\s))?"
-    form = (
-        rf"\s*(){summary}([^<>]+)([<>])=?([^<>]+)"
-        if is_limit
-        else rf"\s*(min|max)(?:imi[sz]e)?\s+{summary}([^<>]+)()()"
-    )
-    with located(f"the {'limit' if is_limit else 'goal'} '{text[:80]}'"):
-        match = re.fullmatch(form, body)
-        if not match:
-            example = (
-                "'swr < 1.5' or 'mean gain > 10 @ 144:146'"
-                if is_limit
-                else "'maximize gain' or 'minimize mean swr @ 7:7.2'"
-            )
-            raise DeckError(f"write it as in {example}")
-        sign = -1 if match[1] == "max" or match[4] == ">" else 1
-        own = band_frequencies(bands) if bands else frequencies
-        criterion = _rebuild(text.strip(), match[3], sign, match[2] == "mean", own, match[5])
-        for expression in filter(None, (criterion.quantity, criterion.bound)):
-            _check_names(expression, symbols)
-    return criterion
+    def value(self, aim: Aim, responses: Responses, symbols: Mapping[str, float]) -> float:
+        """The figure that a user would quote."""
+        if not aim.is_text:
+            return float(responses[aim.key][0])
+        return float(aim.rule.value(_Scope(self, aim, responses, symbols)))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from cga.antenna._geometry import Segments
+from cga.antenna._model import Model
 
 JOINED = 1e-3  # NEC joins ends that are closer than this share of a segment
 _SLANT = np.array([0.5377, 0.3188, 0.7805])  # a direction along which few points tie
@@ -47,7 +48,7 @@ def find_nodes(segments: Segments) -> Any:
     return groups(len(points), pairs)
 
 
-def joints(segments: Segments) -> set[tuple[int, ...]]:
+def _joints(segments: Segments) -> set[tuple[int, ...]]:
     """The wires that meet at each junction."""
     meeting: dict[int, list[int]] = {}
     for node, wire in zip(
@@ -60,3 +61,14 @@ def joints(segments: Segments) -> set[tuple[int, ...]]:
 def on_ground(segments: Segments) -> Any:
     """For each row of `ends_of`, whether it lies in the plane z = 0."""
     return np.abs(ends_of(segments)[:, 2]) <= JOINED * segments.lengths.repeat(2)
+
+
+def _feet(model: Model) -> list[int]:
+    segments = model.geometry.segments
+    return list(segments.wires.repeat(2)[on_ground(segments) & model.has_ground])
+
+
+def keeps_joints(own: Model, changed: Model) -> bool:
+    """Whether the same wires still meet, and the same ones stand on the ground."""
+    before, after = (_joints(each.geometry.segments) for each in (own, changed))
+    return before == after and _feet(own) == _feet(changed)

@@ -42,6 +42,7 @@ class Model:
     geometry: Geometry = field(default_factory=Geometry)
     structure: list[Plain] = field(default_factory=list)  # the geometry cards, ending with GE
     controls: list[Plain] = field(default_factory=list)
+    written: list[Plain] = field(default_factory=list)  # the controls before their rewriting
     symbols: dict[str, float] = field(default_factory=dict)
     frequencies: list[float] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)

@@ -1,190 +1,233 @@
-"""A deck, its varied symbols, its goals and its limits, as an objective."""
+"""A deck, what varies in it, its goals and its limits, as an objective with responses."""
 
-import warnings
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cga import _core
-from cga._expressions.scalars import Symbols, parse
+from cga._expressions.criteria import added
 from cga._objectives import cache
 from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.fingerprint import fingerprint_of
 from cga._text import Text
-from cga._values import Array, as_value, describe, real_number
-from cga.antenna._building import build_model
+from cga._values import Array
+from cga.antenna._bands import Band, bands_of, parse_bands
 from cga.antenna._checks import check_geometry, check_segments
 from cga.antenna._deck import Deck, direction_from
 from cga.antenna._errors import DeckError, located
-from cga.antenna._goals import Criterion, band_frequencies, parse_criterion
+from cga.antenna._goals import Aims, Responses, listed
+from cga.antenna._model import LIGHT, Model
 from cga.antenna._solution import Direction, Solution
 from cga.antenna._solver import require_pynec
-from cga.errors import CgaWarning, EvaluationError, InputError
+from cga.antenna._tolerance import parse_tolerance
+from cga.antenna._variation import Variation
+from cga.errors import EvaluationError, InputError
 
 
-def _listed(given: Any) -> list[Any]:
-    items = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-    for item in items:
-        if not (isinstance(item, str) or callable(item)):
-            raise InputError(f"a goal or limit must be text or a function; got {describe(item)}")
-    return items
+class Round(NamedTuple):
+    """What the checks of earlier rounds of the search have added to the job."""
 
-
-def _range(deck: Deck, name: str, given: Any) -> tuple[float, float, float]:
-    """The ends and the step may have units, as in "80ft:90ft:1in"."""
-    parts = given.split(":") if isinstance(given, str) else given
-    if not isinstance(parts, list | tuple) or len(parts) not in (2, 3):
-        raise InputError(
-            f"the range of {name} must be LOW:HIGH or LOW:HIGH:STEP; got {describe(given)}"
-        )
-    with located(f"the range of {name}"):
-        low, high, step = [
-            parse(part)(Symbols(deck._own.symbols))
-            if isinstance(part, str)
-            else real_number(name, part)
-            for part in [*parts, 0][:3]
-        ]
-    return low, high, step
+    number: int = 1
+    spent: int = 0  # evaluations before this round
+    frequencies: tuple[float, ...] = ()
+    margins: tuple[float, ...] = ()  # by which each term of the limits must hold
+    sound: tuple[float, ...] = ()  # the last design that passed the checks
 
 
 class DeckObjective(Objective):
     convention = "nec"
+    _recipe: dict[str, Any]
 
     def __init__(
         self,
         deck: Deck,
-        vary: Mapping[str, Any],
+        vary: Any = None,
         goals: Any = None,
         limits: Any = None,
         bands: Any = None,
         z0: float | None = None,
         direction: Any = None,
+        tune: Any = None,
+        hold: Any = None,
+        tolerance: Any = None,
     ) -> None:
         require_pynec()
-        if not isinstance(vary, Mapping) or not vary:
-            raise InputError(
-                "name the SY symbols to vary, as in --vary len=9:11. The deck has: "
-                f"{', '.join(deck.symbols) or 'none'}"
-            )
         self.deck, self.name, self.z0 = deck, deck.path.name, deck._z0(z0)
-        self.ranges = {
-            deck._definition(name).name: _range(deck, name, given) for name, given in vary.items()
-        }
-        if len(self.ranges) < len(vary):
-            raise InputError("a symbol is varied twice; give one range for each")
-        for name in self.ranges:
-            if not deck._is_used(name):
-                raise DeckError(f"the deck never uses '{name}', so varying it would change nothing")
-        self._bands = deck.frequencies if bands is None else band_frequencies(bands)
-        given = _listed(goals) or ["minimize swr"], _listed(limits)
-        self.goals, self.limits = (self._criteria(given[index], bool(index)) for index in range(2))
-        needed = [
-            each.frequencies if isinstance(each, Criterion) else self._bands
-            for each in self.goals + self.limits
-        ]
-        self.frequencies = sorted({mhz for frequencies in needed for mhz in frequencies})
+        self.variation = Variation(deck, vary, tune, hold)
+        self.ranges = self.variation.ranges
+        own_bands = bands_of(deck._own) if bands is None else parse_bands(bands)
+        given = listed(goals) or ["minimize swr"], listed(limits)
+        symbols = list(self.variation.parametric._own.symbols)
+        self.aims = Aims(*given, own_bands, symbols, self.z0)
+        self._chain = self.variation.chain_to(self.aims.symbols)
+        self.wavelength = LIGHT / self.frequencies[-1]
+        self.tolerance = None if tolerance is None else parse_tolerance(tolerance, self.wavelength)
         self.direction = direction_from(direction) or self._strongest_direction()
-        self.maximize = all(isinstance(goal, Criterion) and goal.sign < 0 for goal in self.goals)
-        self.constraints = sum(
-            1 if callable(each) or each.is_mean else len(each.frequencies) for each in self.limits
-        )
+        self.maximize = all(aim.is_text and aim.rule.sign < 0 for aim in self.aims.goals)
         with located(deck.path.name):
             breaches = check_geometry(deck._own) + check_segments(deck._own, self.frequencies)
         self._tolerated = {breach.rule for breach in breaches if breach.is_severe}
-        if not any(map(callable, given[0] + given[1])):
-            text = deck._text
-            self._recipe = {
-                "kind": "deck",
-                "file": str(deck.path.absolute()),
-                "text": [text.content, text.encoding, text.mark.hex()],
-                "options": {
-                    "vary": self.ranges,
-                    "goals": given[0],
-                    "limits": given[1],
-                    "bands": self._bands,
-                    "z0": self.z0,
-                    "direction": self.direction,
-                },
-            }
+        self.round, self.has_responses = Round(), True
+        self._margins: Any = 0.0
+        self._try_rules()
+        self._recipe = self._recipe_for(*given, own_bands)
+
+    def _recipe_for(self, goals: list[Any], limits: list[Any], bands: list[Band]) -> dict[str, Any]:
+        """What a run file keeps of the job. A function is kept as None."""
+        tuning, text = self.variation.tuning, self.deck._text
+        found = [each.name for each in tuning.dimensions] if tuning else []
+        return {
+            "kind": "deck",
+            "file": str(self.deck.path.absolute()),
+            "text": [text.content, text.encoding, text.mark.hex()],
+            "round": self.round._asdict(),
+            "options": {
+                "vary": self.ranges,
+                "goals": [None if callable(each) else each for each in goals],
+                "limits": [None if callable(each) else each for each in limits],
+                "bands": list(map(str, bands)),
+                "z0": self.z0,
+                "direction": self.direction,
+                "tune": tuning and tuning.percent,
+                "hold": [name for name in found if name not in self.ranges],
+                "tolerance": self.tolerance and list(self.tolerance),
+            },
+        }
 
     @classmethod
     def from_recipe(cls, recipe: dict[str, Any], as_stored: bool = False) -> "DeckObjective":
         """From the deck's file, so that a change is noticed; or from the run file's copy of it."""
+        if None in recipe["options"]["goals"] + recipe["options"]["limits"]:
+            raise InputError(
+                "a goal or limit of this job is a Python function, which a run file does not "
+                "hold; repeat the call of cga.antenna.optimize with resume=True"
+            )
         content, encoding, mark = recipe["text"]
         use_copy = as_stored or not Path(recipe["file"]).is_file()
-        objective = cls(
-            Deck(
-                recipe["file"], Text(content, encoding, bytes.fromhex(mark)) if use_copy else None
-            ),
-            **recipe["options"],
-        )
-        objective._recipe = recipe | (objective._recipe or {})
-        return objective
+        text = Text(content, encoding, bytes.fromhex(mark)) if use_copy else None
+        objective = cls(Deck(recipe["file"], text), **recipe["options"])
+        objective._recipe = recipe | objective._recipe
+        if "round" not in recipe:
+            return objective.without_responses()
+        return objective.in_round(Round(**recipe["round"]))
 
-    def _criteria(self, given: list[Any], is_limit: bool) -> list[Any]:
-        return [
-            item
-            if callable(item)
-            else parse_criterion(item, is_limit, self._bands, self.deck._own.symbols)
-            for item in given
-        ]
+    def without_responses(self) -> "DeckObjective":
+        """One value and its constraints: for a run that has no archive, or is of release 1.0."""
+        plain = copy.copy(self)
+        plain.has_responses = False
+        plain.constraints = len(self.excesses(self._own_responses(), self.variation.own))
+        plain._recipe = {key: value for key, value in self._recipe.items() if key != "round"}
+        return plain
+
+    def in_round(self, state: Round) -> "DeckObjective":
+        later = self.with_more(state.frequencies)
+        later.round, later._margins = state, np.array(state.margins or 0.0)
+        later._recipe = self._recipe | {"round": state._asdict()}
+        return later
+
+    def with_more(self, frequencies: Iterable[float]) -> "DeckObjective":
+        more = copy.copy(self)
+        more.aims, more._margins = self.aims.with_more(frequencies), 0.0
+        return more
+
+    @property
+    def frequencies(self) -> list[float]:
+        return self.aims.frequencies
 
     def _strongest_direction(self) -> Direction:
         middle = self.frequencies[len(self.frequencies) // 2]
         azimuth, elevation = self.deck.evaluate(bands=middle)._points[0].forward
         return Direction(round(azimuth) % 360, round(elevation))
 
+    def _own_responses(self) -> Responses:
+        """Made up, but of the right shapes."""
+        count, feeds = len(self.frequencies), len(self.deck._own.feeds)
+        responses: Responses = {"impedance": np.full((count, feeds), self.z0 + 1j)}
+        responses |= {
+            name: np.ones((count, 1) if name == "rear" else count) for name in self.aims.fields
+        }
+        for aim in self.aims.special:
+            calls = sum(len(each.calls) for each in aim.rule.formulas) if aim.is_text else 0
+            responses |= {aim.key: np.ones(1), f"{aim.key}_fields": np.ones((calls, len(aim.rows)))}
+        return responses
+
+    def _try_rules(self) -> None:
+        """So that a fault in a goal or limit shows before any file is touched."""
+        with located(self.name):
+            self.cost(self._own_responses(), self.variation.own)
+            self.excesses(self._own_responses(), self.variation.own)
+
     def search_options(self) -> tuple[list[tuple[float, float]], dict[str, Any]]:
         """The bounds, and the keywords that go with them. The deck's own design is the start."""
-        start = []
-        for name, (low, high, _) in self.ranges.items():
-            own = self.deck._own.symbols[name.lower()]
-            start.append(min(max(own, low), high))
-            if low <= high and start[-1] != own:
-                message = (
-                    f"the deck's {name} of {own:g} is outside {low:g} to {high:g}; the search "
-                    f"starts from {start[-1]:g}"
-                )
-                warnings.warn(message, CgaWarning, stacklevel=3)
-        steps = [step for _, _, step in self.ranges.values()]
         return [each[:2] for each in self.ranges.values()], {
             "names": list(self.ranges),
-            "step": steps,
-            "x0": start,
+            "step": [step for _, _, step in self.ranges.values()],
+            "x0": self.variation.start(),
         }
 
-    def cost(self, solution: Solution) -> float:
-        """The sum of the goals, lower being better."""
-        return sum(
-            as_value(goal(solution)) if callable(goal) else goal.sign * goal.value(solution)
-            for goal in self.goals
-        )
+    def symbols_at(self, x: Array) -> dict[str, float]:
+        """Those that the goals and limits use."""
+        return self.variation.symbols_at(x, self._chain)
 
-    def excesses(self, solution: Solution) -> Array:
-        parts = [
-            [as_value(limit(solution))] if callable(limit) else limit.excesses(solution)
-            for limit in self.limits
-        ]
-        return np.concatenate([[], *parts])
+    def goal_terms(self, responses: Responses, x: Array) -> list[Array]:
+        """An array for each goal. Lower is better, and of each array the worst counts."""
+        return self.aims.goal_terms(responses, self.symbols_at(x))
+
+    def cost(self, responses: Responses, x: Array) -> float:
+        """The sum of the goals, lower being better."""
+        return float(sum(terms.max() for terms in self.goal_terms(responses, x)))
+
+    def excesses(self, responses: Responses, x: Array) -> Array:
+        """The terms of all limits, which hold at or below 0."""
+        return np.concatenate([[], *self.aims.limit_terms(responses, self.symbols_at(x))])
+
+    def solution_of(self, model: Model, x: Array) -> Solution:
+        solution = Solution(model, self.frequencies, self.z0, self.direction)
+        if self.variation.tuning and len(model.symbols) < len(
+            self.variation.parametric._own.symbols
+        ):
+            solution.symbols = self.variation.model_at(x).symbols | solution.symbols
+        return solution
 
     def solution_at(self, x: Array) -> Solution:
-        model = build_model(
-            self.deck._parsed, dict(zip(map(str.lower, self.ranges), x.tolist(), strict=True))
-        )
+        """Refuses a candidate that breaks a rule which the deck itself keeps."""
+        model = self.variation.model_at(x)
         for breach in check_geometry(model) + check_segments(model, self.frequencies):
             if breach.is_severe and breach.rule not in self._tolerated:
                 raise DeckError(breach.text)
-        return Solution(model, self.frequencies, self.z0, self.direction)
+        return self.solution_of(model, x)
+
+    def responses_at(self, x: Array) -> Responses:
+        return self.aims.measure(self.solution_at(x))
+
+    def _signed_goal(self, responses: Responses, x: Array) -> Array:
+        terms = added(self.goal_terms(responses, x))
+        return -terms if self.maximize else terms
+
+    def _tightened_limits(self, responses: Responses, x: Array) -> Array:
+        tightened: Array = self.excesses(responses, x) + self._margins
+        return tightened
+
+    def _goal(self) -> tuple[Any, Any]:
+        if not self.has_responses:
+            return None, None
+        return self._signed_goal, self._tightened_limits if self.aims.limits else None
 
     def _answer(self, x: Array) -> Any:
         try:
-            solution = self.solution_at(x)
-            value = self.cost(solution) * (-1 if self.maximize else 1)
-            return (value, self.excesses(solution)) if self.constraints else value
+            responses = self.responses_at(x)
         except DeckError as error:
             raise EvaluationError(f"is invalid: {error}") from None
+        if self.has_responses:
+            return responses
+        value = self.cost(responses, x) * (-1 if self.maximize else 1)
+        return (value, self.excesses(responses, x)) if self.constraints else value
+
+    def evaluate(self, x: Any, *args: Any) -> tuple[float, Array]:
+        return Objective.evaluate(self.without_responses(), x, *args)
 
     def _function(self, variables: int, args: tuple[Any, ...], vectorized: bool) -> _core.Function:
         refuse_python_options(self.name, args, vectorized)
@@ -193,14 +236,13 @@ class DeckObjective(Objective):
         return function
 
     def _fingerprint(self) -> str:
-        criteria = [
-            fingerprint_of(each) if callable(each) else each.text
-            for each in self.goals + self.limits
-        ]
+        """Of what the answers depend on. Responses can serve another goal that needs the same."""
+        aims = self.aims.special if self.has_responses else self.aims.goals + self.aims.limits
+        rules = [aim.text if aim.is_text else fingerprint_of(aim.rule) for aim in aims]
         return cache.digest(
             self.deck.expand(),
             self.deck._text.lines,
-            criteria,
+            rules + (self.aims.fields if self.has_responses else []),
             self.frequencies,
             self.z0,
             [float(a) for a in self.direction],

@@ -1,6 +1,8 @@
 """What an antenna does at its frequencies. Each figure is worked out when it is first asked for."""
 
+import copy
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -156,8 +158,12 @@ class Point:
     def fb(self) -> float:
         return self.gain - self.gain_at(*self._backward)
 
-    @cached_property
+    @property
     def fr(self) -> float:
+        return self.gain - float(self.rear_gains.max())
+
+    @cached_property
+    def rear_gains(self) -> Array:
         """Over the rear half of the azimuth pattern, or of the sphere for a steep beam in space."""
         azimuth, elevation = self._backward
         azimuths, elevations = _span(azimuth - 90, azimuth + 90, 5), np.array([elevation])
@@ -166,7 +172,7 @@ class Point:
                 np.arange(0, 360, 10.0),
                 math.copysign(1, elevation) * _span(0, 90, 10),
             )
-        return self.gain - float(self.solver().gains(azimuths, elevations).max())
+        return self.solver().gains(azimuths, elevations).ravel()
 
     def average_gain_error(self) -> float:
         """In dB. A model without losses must radiate just the power that it is given."""
@@ -199,13 +205,24 @@ class Solution:
         self.mhz, self.symbols = np.array(frequencies), dict(model.symbols)
         self.warnings = list(model.warnings)
 
-    def _each(self, read: Any, points: list[Point] | None = None) -> Array:
-        values = []
-        for point in points or self._points:
-            values.append(read(point))
+    def _columns(self, *readers: Callable[[Point], Any]) -> list[Any]:
+        """An array for each reader. All read one frequency before its solver is let go."""
+        rows = []
+        for point in self._points:
+            rows.append([read(point) for read in readers])
             if not self._keeps_solvers:
                 point.release()
-        return np.array(values)
+        return [np.array(column) for column in zip(*rows, strict=True)]
+
+    def _each(self, read: Callable[[Point], Any]) -> Array:
+        values: Array = self._columns(read)[0]
+        return values
+
+    def _only(self, frequencies: list[float]) -> "Solution":
+        part = copy.copy(self)
+        part._points = [point for point in self._points if point.mhz in frequencies]
+        part.mhz = np.array([point.mhz for point in part._points])
+        return part
 
     @property
     def impedance(self) -> Any:

@@ -1,0 +1,171 @@
+"""What a user asks of a deck: to optimise it, to give it symbols, or to try builds of it."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from cga._results.study import Study
+from cga._runfile import reader
+from cga._search.options import Options
+from cga._search.plan import Plan
+from cga._search.resuming import KEYWORDS, resume_study
+from cga.antenna._builds import Builds, Neighbourhood, builds_of
+from cga.antenna._deck import Deck
+from cga.antenna._design import Design
+from cga.antenna._objective import DeckObjective, Round
+from cga.antenna._rounds import Rounds
+from cga.antenna._sweep import Sweep
+from cga.antenna._tuning.tuning import Tuning, percentage
+from cga.errors import InputError
+
+# A solve is slow, so the budget is below the usual one. Tuning starts near its answer.
+EVALUATIONS_PER_SYMBOL, EVALUATIONS_PER_DIMENSION = 500, 40
+_KEPT_BY_ROUNDS = (
+    "isolate",
+    "timeout",
+    "on_error",
+    "workers",
+    "log",
+    "start_method",
+    "target",
+    "stall",
+)
+
+DeckOrPath = Deck | str | os.PathLike[str]
+
+
+def _deck(given: DeckOrPath) -> Deck:
+    return given if isinstance(given, Deck) else Deck(given)
+
+
+def budget_options(objective: DeckObjective, given: Mapping[str, Any]) -> dict[str, Any]:
+    has_generations = "generations" in getattr(given.get("method"), "_given", {})
+    if given.get("max_evals") is not None or given.get("max_time") or has_generations:
+        return {}
+    count = len(objective.ranges)
+    if objective.variation.tuning:
+        return {"max_evals": EVALUATIONS_PER_DIMENSION * (count + 1)}
+    return {"max_evals": EVALUATIONS_PER_SYMBOL * count}
+
+
+def resume_rounds(
+    rounds: Rounds, path: Path, keywords: dict[str, Any], carry_on: Callable[..., Study]
+) -> Study:
+    """`carry_on` finishes the interrupted round, given the keywords. Then come the rest."""
+    budget = keywords.get("max_evals") or reader.read(path).settings.get("max_evals")
+    study = carry_on(keywords | {"callback": rounds.callback_for(budget)})
+    settings, names = study.settings, {field.name for field in fields(Options)}
+    kept = {name: settings.get(name) for name in (*_KEPT_BY_ROUNDS, "parallel") if name in names}
+    kept["method"] = Plan.from_settings(settings, keywords.get("method")).method
+    steps = [step for _, _, step in rounds.objective.ranges.values()]
+    kept |= {"names": list(rounds.objective.ranges), "step": steps, "output": path}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return rounds.go_on(study, Options.of(kept | given))
+
+
+def _resumed(objective: DeckObjective, options: dict[str, Any]) -> Design:
+    path = Path(options.get("output", "o1"))
+    earlier = reader.read(path)
+    recipe, now = earlier.settings.get("recipe") or {}, objective._recipe
+    for name in ("goals", "limits") if recipe else ():
+        if recipe["options"][name] != now["options"][name]:
+            raise InputError(f"the {name} have changed since {path} was written; start a new run")
+    if "round" in recipe:
+        objective = objective.in_round(Round(**recipe["round"]))
+    elif earlier and earlier.best.nfev and not earlier.best._shape:
+        objective = objective.without_responses()
+    names = set(KEYWORDS) & {"workers", "timeout", "progress", "start_method", "parallel"}
+    rounds = Rounds(objective, options.get("callback"))
+    study = resume_rounds(
+        rounds,
+        path,
+        {name: options[name] for name in names if name in options},
+        lambda keywords: resume_study(path, objective, False, keywords, DeckObjective.from_recipe),
+    )
+    return Design(rounds.objective, study)
+
+
+def optimize(
+    deck: DeckOrPath,
+    vary: Mapping[str, Any] | None = None,
+    goals: Any = None,
+    limits: Any = None,
+    *,
+    tune: float | bool | None = None,
+    hold: Any = None,
+    tolerance: float | str | None = None,
+    bands: Any = None,
+    z0: float | None = None,
+    direction: Any = None,
+    runs: int = 1,
+    resume: bool = False,
+    **options: Any,
+) -> Design:
+    """Varies a deck's dimensions or symbols, starting from its own design.
+
+        design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", limits="gain > 9")
+
+    vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
+    goals: such as "maximize gain", or a function of a Solution to be lowered. Several are added
+        up. The default is "minimize swr", the worst over the frequencies and feeds.
+    limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
+    tune: find the dimensions that can move, and vary each by this percentage; True is 10.
+    hold: the names of dimensions that stay as they are. "spacing*" stands for all of a kind.
+    tolerance: the limits must hold when each length is off by this much: metres, or text such as
+        "1mm". With "1mm,2%", coils and capacitors are off by 2%.
+    bands, z0, direction: as for Deck.evaluate. The direction is by default that of the deck's
+        own highest gain.
+    resume: carry on the same call from its `output` file.
+    Other keywords are those of `cga.minimize`. Returns the best design, beside the deck's own.
+    """
+    if goals is None:
+        goals = options.pop("goal", None)
+    if "goal" in options:
+        raise InputError("give the goals of a deck as goals=, and leave goal= out")
+    objective = DeckObjective(
+        _deck(deck), vary, goals, limits, bands, z0, direction, tune, hold, tolerance
+    )
+    if resume:
+        return _resumed(objective, options)
+    keywords = objective.search_options()[1]
+    checked = Options.of(
+        {"isolate": True} | options | budget_options(objective, options) | keywords
+    )
+    rounds = Rounds(objective, checked.callback)
+    study = rounds.start(checked, runs)
+    return Design(rounds.objective, study)
+
+
+def parametrize(deck: DeckOrPath, percent: float = 10) -> Deck:
+    """The same model, with an SY symbol and a range comment for each dimension that can move.
+
+        print(cga.antenna.parametrize("plain.nec").ranges)
+
+    percent: how far each range reaches to either side. Returns a new Deck; no file is written.
+    """
+    return Tuning(_deck(deck), percentage(percent)).parametric
+
+
+def try_builds(
+    deck: DeckOrPath,
+    tolerance: float | str,
+    limits: Any = None,
+    *,
+    vary: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> Builds:
+    """How a deck's own design fares when each dimension is off by up to `tolerance`.
+
+        print(cga.antenna.try_builds("yagi.nec", "1mm", "swr < 1.5", bands="144:146").share)
+
+    vary: the symbols that have errors; by default the dimensions that `tune` finds.
+    The other keywords are goals, tune, hold, bands, z0 and direction, as for `optimize`.
+    """
+    options = {"tune": None if vary else True} | {k: v for k, v in options.items() if v is not None}
+    objective = DeckObjective(_deck(deck), vary, limits=limits, tolerance=tolerance, **options)
+    assert objective.tolerance is not None
+    x = objective.variation.own
+    across = objective.with_more(Sweep(objective, x).hidden_peaks())
+    return builds_of(Neighbourhood(across, x, objective.tolerance))
