@@ -9,6 +9,7 @@ from pathlib import Path
 from cga._app import html, output
 from cga._app.reader import settings_table
 from cga._results import plots
+from cga._results.scatter import plot_variables
 from cga._results.study import Study
 from cga._results.table import Table
 from cga._results.timeline import plot_timeline
@@ -61,22 +62,29 @@ def _comparison(studies: list[Study]) -> list[str]:
     return parts
 
 
+def _variables_picture(study: Study) -> list[str]:
+    logarithmic = {i for i, scale in study.settings.get("scales", ()) if scale == "log"}
+    return [html.picture(plot_variables(study.best, logarithmic), "Value against each variable")]
+
+
 def _section(study: Study) -> list[str]:
     best = study.best
     rows = [{"variable": name, "value": value} for name, value in best.variables.items()]
-    unfit = "" if best.feasible else " (not feasible)"
     parts = [
         html.element("h2", f"{study.name}: {study.settings['objective']}"),
         html.paragraphs(" ".join(output.describe_effort(study))),
         html.table(
             Table(
-                f"{'Highest' if study.maximize else 'Lowest'} value: {best.fun:.10g}{unfit}",
+                output.describe_value(study),
                 ["variable", "value"],
                 rows,
             )
         ),
+        html.paragraphs("\n".join(output.describe_responses(best))),
         *_optional(lambda: [html.picture(plots.plot_results(study, None, False), "Convergence")]),
     ]
+    if best._kept:
+        parts += _optional(lambda: _variables_picture(study))
     if any(result._usage.workers > 1 and result._kept for result in study):
         parts += _optional(lambda: [html.picture(plot_timeline(study, None, False), "Workers")])
     recipe = study.settings.get("recipe")

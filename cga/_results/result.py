@@ -92,6 +92,10 @@ class Result:
         """Every evaluation, failures included, up to the size of the archive."""
         if self._archive_note:
             warnings.warn(self._archive_note, CgaWarning, stacklevel=3)
+        return self._read_evaluations()
+
+    def _read_evaluations(self) -> Evaluations:
+        """Not kept, as those of all a study's runs may not fit in memory."""
         causes = self._record().causes if self.failures else {}
         return Evaluations(self._read_records(), self.names, self._shape, causes, self._origin)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from cga._results.evaluations import ENDED, SECONDS, VALUE
 from cga._results.plots import new_figure
+from cga._results.plotted import Plotted
 from cga._results.usage import lanes_for, share_used
 from cga._values import Array
 from cga.errors import InputError
@@ -15,15 +16,13 @@ from cga.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from cga._results.result import Result
-
 _MOST_BARS = 20_000
 _MOST_OUTLINED_BARS = 3000  # white edges would hide more
 _BAR_HEIGHT = 0.8
 _UNITS = (("hours", 3600), ("minutes", 60), ("seconds", 1))
 
 
-def _first_evaluations(results: Sequence["Result"]) -> tuple[Array, Any]:
+def _first_evaluations(results: Sequence[Plotted]) -> tuple[Array, Any]:
     """The seconds and the end of each, in order of their ends, and whether it failed."""
     found = np.empty((0, 3))
     for result in results:
@@ -34,7 +33,7 @@ def _first_evaluations(results: Sequence["Result"]) -> tuple[Array, Any]:
 
 
 def plot_timeline(
-    results: Sequence["Result"], path: "str | os.PathLike[str] | None", to_show: bool = True
+    results: Sequence[Plotted], path: "str | os.PathLike[str] | None", to_show: bool = True
 ) -> "Figure":
     times, failed = _first_evaluations(results)
     if not len(times):

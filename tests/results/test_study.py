@@ -77,7 +77,7 @@ def test_names_stay_text_in_pages_and_csv():
         base64.b64decode(re.fullmatch("data:image/svg\\+xml;base64,(.*)", each)[1])
         for each in page.sources
     ]
-    assert len(pictures) == 3 and all(b"<svg" in picture for picture in pictures)
+    assert len(pictures) == 5 and all(b"<svg" in picture for picture in pictures)
     heading, *rows = csv.reader(command("read", "o2", "runs", "--csv").stdout.splitlines())
     assert heading == ["run", "fun", names[0], "'=1+1", "run"]
     assert [[float(cell) for cell in row[2:]] for row in rows] == [
