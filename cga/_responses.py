@@ -9,6 +9,7 @@ import numpy as np
 from cga._values import Array, as_array, describe
 from cga.errors import ReturnValueError
 
+UNNAMED = "r"  # in expressions and tables, for responses that are one array
 MOST_RESPONSES = 1_000_000  # real numbers from one evaluation
 
 
@@ -127,10 +128,20 @@ def describe_layout(layout: Layout) -> str:
     return ", ".join(map(str, layout[:20])) + ", ..." * (len(layout) > 20)
 
 
+def respelt(layout: Layout, model: Layout) -> Layout:
+    """With the model's letter case in its names, where only that differs, as it may in a file."""
+    spellings = {part.name.casefold(): part.name for part in model if part.name}
+    names = [spellings.get((part.name or "").casefold(), part.name) for part in layout]
+    if len(set(names)) < len(names):
+        return layout
+    return tuple(part._replace(name=name) for part, name in zip(layout, names, strict=True))
+
+
 def conform(flat: Flat, layout: Layout) -> Array:
     """The numbers in this layout. Names may come in another order, and a real for a complex."""
     if flat.layout == layout:
         return flat.numbers
+    flat = Flat(respelt(flat.layout, layout), flat.numbers)
     given = {part.name: part for part in flat.layout}
     fits = len(given) == len(layout) and all(
         part.name in given

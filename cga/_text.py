@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -130,19 +131,25 @@ def warn_if_guessed(text: Text, path: "str | os.PathLike[str]", lines: list[str]
         )
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Replaces the file in one step, so that a failure leaves the old one."""
+
+    def write(target: Path) -> None:
+        with target.open("wb") as file:
+            file.writelines([data] if isinstance(data, bytes) else data)
+
     if path.exists() and not path.is_file() and not path.is_dir():  # such as /dev/stdout
-        path.write_bytes(data)
+        write(path)
         return
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
     try:
-        partial.write_bytes(data)
+        write(partial)
         partial.replace(path)
     except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+    finally:
         if os.path.exists(partial):
             partial.unlink()
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
 
 
 def backup_name(path: Path) -> Path:

@@ -239,6 +239,7 @@ def read(words: tuple[str, ...], run: str | None, edges: str | None, form: str |
     10 starts              the best of each first population
     12 failures            the candidates that failed, and why
     13 settings            what the job was
+    14 evaluations [RUN]   every evaluation, with its responses; as CSV, it suits --known
     """
     from cga._app import reader
 
@@ -250,7 +251,7 @@ def read(words: tuple[str, ...], run: str | None, edges: str | None, form: str |
         reader.reader_menu(words[0])
     elif (query := reader.query_named(words[1])) != "exit":
         argument = " ".join(filter(None, [*words[2:], run, edges]))
-        print(reader.answer(cga.read(words[0]), query, argument, form or "text"))
+        reader.print_answer(cga.read(words[0]), query, argument, form or "text")
     return 0
 
 

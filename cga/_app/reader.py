@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from cga._app import output
+from cga._app.evaluations import print_evaluations
 from cga._app.keys import READERS
 from cga._app.prompts import ask, pick
 from cga._results.study import Study
@@ -15,7 +16,7 @@ from cga.errors import InputError
 
 class Query(NamedTuple):
     label: str
-    answer: Callable[..., Table]
+    answer: Callable[..., Table] | None  # None for an answer that is no table in memory
     argument: str = ""  # a key of _ARGUMENTS
 
 
@@ -46,9 +47,10 @@ QUERIES = {
     "improvements": Query("Determine improvement in run of population", Study.improvements, "run"),
     "optima": Query("List optimal solutions found", Study.optima),
     "starts": Query("List starting points", Study.starts),
-    "exit": Query("Exit", _best),
+    "exit": Query("Exit", None),
     "failures": Query("List failed evaluations", Study.failed),
     "settings": Query("Show the settings", settings_table),
+    "evaluations": Query("List every evaluation", None),
 }
 _ARGUMENTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "run": ("Run number", lambda text: READERS["whole"]("the run", text)),
@@ -70,6 +72,7 @@ def query_named(word: str) -> str:
 
 def _table(study: Study, name: str, argument: str | None) -> Table:
     query = QUERIES[name]
+    assert query.answer is not None
     if not query.argument:
         if argument:
             raise InputError(f"'{name}' takes no argument; got '{argument}'")
@@ -87,6 +90,13 @@ def answer(study: Study, name: str, argument: str | None, form: str = "text") ->
     if form == "json":
         return to_json(output.best_as_dict(study) if name == "best" else table.as_dict())
     return output.describe_best(study) if name == "best" else repr(table)
+
+
+def print_answer(study: Study, name: str, argument: str | None, form: str = "text") -> None:
+    if name == "evaluations":
+        print_evaluations(study, _ARGUMENTS["run"][1](argument) if argument else None, form)
+    else:
+        print(answer(study, name, argument, form))
 
 
 def _step(path: str) -> bool:
@@ -119,7 +129,7 @@ def _step(path: str) -> bool:
     elif kind:
         print(ask(_ARGUMENTS[kind][0], reply, "1" * (kind == "run")))
     else:
-        print(answer(study, name, None))
+        print_answer(study, name, None)
     return True
 
 

@@ -1,15 +1,22 @@
 """Every evaluation of a run."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cga._responses import Shape, unflatten
+from cga._results.export import Rows, Sheet
+from cga._results.past import NO_VALUE
+from cga._text import write_whole
 from cga._values import Array
+from cga.errors import InputError
 
 # The columns of a record, as in cga.h. The constraints and the responses follow the point.
 NUMBER, ARRIVAL, ASKED, SECONDS, ENDED, VALUE, VIOLATION, POINT = range(8)
+_NUMBERS_AT_ONCE = 2**15  # that are turned into text
 
 
 class Origin(NamedTuple):
@@ -116,3 +123,48 @@ class Evaluations:
     @property
     def _flat_responses(self) -> Array:
         return self._records[:, self._first_response :]
+
+    @property
+    def _sheet(self) -> Sheet:
+        return Sheet(self.names, self.constraints.shape[1], self._shape, has_runs=False)
+
+    def _rows(self, which: slice, run: int = 1) -> Rows:
+        records = self._records[which]
+        numbers, causes = records[:, NUMBER].astype(np.int64), [""] * len(records)
+        for row in np.flatnonzero(np.isnan(records[:, VALUE])):
+            causes[row] = self._causes.get(int(numbers[row]), NO_VALUE)
+        arrays = (self.x, self.fun, self.violation, self.constraints, self._flat_responses)
+        x, fun, violation, constraints, responses = (array[which] for array in arrays)
+        seconds = self.seconds[which]
+        return Rows(run, numbers, x, fun, violation, constraints, responses, seconds, causes)
+
+    def _blocks(self, run: int = 1) -> Iterator[Rows]:
+        size = max(_NUMBERS_AT_ONCE // self._records.shape[1], 1)
+        return (self._rows(slice(start, start + size), run) for start in range(0, len(self), size))
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """Writes a row for each evaluation, which `known=` reads back exactly.
+
+        path: the file, which is replaced. Without it, the text is returned.
+
+            result.evaluations.to_csv("all.csv")
+        """
+        pieces = self._sheet.as_csv(self._blocks())
+        if path is None:
+            return "".join(pieces)
+        write_whole(Path(path).expanduser(), (piece.encode(errors="replace") for piece in pieces))
+        return None
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns of `to_csv`. It needs pandas.
+
+        result.evaluations.to_pandas().nsmallest(10, "fun")
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise InputError(
+                "to_pandas needs pandas; install it with: pip install pandas"
+            ) from None
+        columns = self._sheet.columns(self._rows(slice(None)))
+        return pandas.DataFrame(dict(zip(self._sheet.headings, columns, strict=True)))

@@ -61,7 +61,7 @@ def cell_text(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else printable(str(value))
 
 
-def _for_spreadsheet(value: Any) -> Any:
+def for_spreadsheet(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running the text as a formula."""
     is_formula = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
     return f"'{value}" if is_formula else value
@@ -102,7 +102,7 @@ class Table:
     def to_csv(self) -> str:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
-            [map(_for_spreadsheet, row) for row in self.grid()]
+            [map(for_spreadsheet, row) for row in self.grid()]
         )
         return text.getvalue()
 

@@ -50,6 +50,15 @@ def damaged(path: Path, why: object) -> RunFileError:
     )
 
 
+def is_database(path: Path) -> bool:
+    """Whether it begins as a run file does. A file that cannot be read is left to check_header."""
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_MAGIC)) == _MAGIC
+    except PermissionError:
+        return True
+
+
 def check_header(path: Path) -> None:
     """Decides from the bytes alone, so that a file that is not ours is never opened by SQLite."""
     try:

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from cga._responses import Flat, Shape, conform, unflatten
-from cga._search.written_goals import UNNAMED, Written, WrittenGoal, WrittenLimit
+from cga._expressions.parsing import ExpressionError
+from cga._responses import UNNAMED, Flat, Shape, conform, describe_layout, unflatten
+from cga._results.known import Known
+from cga._search.written_goals import Written, WrittenGoal, WrittenLimit
 from cga._values import Array, as_array, describe
 from cga.errors import InputError, ReturnValueError
 
@@ -132,6 +134,18 @@ class Goal:
                 "as the goal, such as lambda r: abs(r['s11'])"
             )
         return self.with_shape(Shape(layout, len(terms), len(limits)))
+
+    def shaped_by_known(self, known: Known) -> "Goal":
+        assert known.layout is not None
+        row = int(np.argmax(known.values == 0))  # one that has not failed
+        try:
+            return self.shaped_by(Flat(known.layout, known.responses[row]), known.points[row])
+        except (LookupError, ExpressionError) as error:
+            lacking = f"they lack {error}" if isinstance(error, KeyError) else error
+            raise InputError(
+                f"the known points have the responses {describe_layout(known.layout)}, which do "
+                f"not fit the goal and limits: {lacking}"
+            ) from error
 
     def with_shape(self, shape: Shape | None) -> "Goal":
         return replace(self, shape=shape)

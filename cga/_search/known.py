@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,23 +15,12 @@ from cga._results.known import Known
 from cga._results.result import Result
 from cga._results.study import Study
 from cga._search.goals import Goal
+from cga._search.known_csv import read_csv
+from cga._search.known_source import Source
 from cga._search.variables import Variables
+from cga._text import existing_file
 from cga._values import Array, as_array, describe
 from cga.errors import CgaWarning, InputError, ReturnValueError
-
-
-@dataclass
-class Source:
-    """Evaluations as they were found, before they are matched with the new problem."""
-
-    label: str
-    points: Array
-    values: Array | None = None
-    names: Sequence[str] | None = None  # of the points' columns; None if they are in order
-    constraints: Array | None = None
-    layout: Layout | None = None
-    responses: Array | None = None  # flat, with a row for each point
-    origin: Origin = field(default_factory=Origin)
 
 
 def _from_evaluations(evaluations: Evaluations, label: str) -> Source:
@@ -75,6 +63,14 @@ def _from_run_file(path: Path) -> list[Source]:
     return sources
 
 
+def _from_file(path: Path, variables: Variables, task: Task, has_goal: bool) -> list[Source]:
+    from cga._runfile.schema import is_database
+
+    if is_database(existing_file(path)):
+        return _from_run_file(path)
+    return [read_csv(path, variables.names, has_goal, task.objective._response_names)]
+
+
 def _from_arrays(given: Sequence[Any], has_goal: bool) -> Source:
     points = as_array(given[0])
     if points is None or points.ndim != 2:
@@ -103,12 +99,10 @@ def _from_arrays(given: Sequence[Any], has_goal: bool) -> Source:
 
 
 def _is_source(given: Any) -> bool:
-    return isinstance(given, Evaluations | Result | Study | Source | str | os.PathLike)
+    return isinstance(given, Evaluations | Result | Study | str | os.PathLike)
 
 
-def _sources(given: Any, variables: Variables, has_goal: bool) -> list[Source]:
-    if isinstance(given, Source):
-        return [given]
+def _sources(given: Any, variables: Variables, task: Task, has_goal: bool) -> list[Source]:
     if isinstance(given, Evaluations):
         return [_from_evaluations(given, "known")]
     if isinstance(given, Result | Study):
@@ -117,9 +111,9 @@ def _sources(given: Any, variables: Variables, has_goal: bool) -> list[Source]:
             for each in ([given] if isinstance(given, Result) else given)
         ]
     if isinstance(given, str | os.PathLike):
-        return _from_run_file(Path(given).expanduser())
+        return _from_file(Path(given).expanduser(), variables, task, has_goal)
     if isinstance(given, list | tuple) and all(map(_is_source, given)):
-        return [source for each in given for source in _sources(each, variables, has_goal)]
+        return [source for each in given for source in _sources(each, variables, task, has_goal)]
     if isinstance(given, list | tuple) and len(given) in (2, 3):
         return [_from_arrays(given, has_goal)]
     raise InputError(
@@ -156,7 +150,7 @@ def _constraints_at(source: Source, points: Array, task: Task, origin: Origin) -
     if (count if is_plain_data else source.origin.own_constraints) != own or count < own:
         raise InputError(
             f"{source.label} has {count} constraint values for each point, but this run needs "
-            f"{task.width}; give them all"
+            f"{task.width}; give as many. In a table, head them 'constraint 1', 'constraint 2', ..."
         )
     rows = np.full((len(points), task.width), np.nan)
     if had is not None:
@@ -198,10 +192,19 @@ def _match(
 
 
 def read_known(
-    given: Any, variables: Variables, task: Task, goal: Goal | None, origin: Origin, force: bool
+    given: Any,
+    variables: Variables,
+    task: Task,
+    goal: Goal | None,
+    origin: Origin,
+    force: bool,
+    has_point_limits: bool,
 ) -> Known | None:
-    sources = [s for s in _sources(given, variables, goal is not None) if len(s.points)]
+    sources = [s for s in _sources(given, variables, task, goal is not None) if len(s.points)]
     for source in sources:
+        # A table cannot say whether limits on the variables are still the same, and they are cheap.
+        if has_point_limits and source.origin == Origin() and source.constraints is not None:
+            source.constraints = source.constraints[:, : task.objective.constraints]
         theirs = source.origin.objective
         if theirs and origin.objective and theirs != origin.objective and not force:
             raise InputError(

@@ -6,8 +6,6 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from cga import _core, methods
 from cga._components import component
 from cga._evaluation.choosing import check_parallel, check_workers, first_width
@@ -15,7 +13,6 @@ from cga._evaluation.task import Task
 from cga._objectives.base import Objective
 from cga._objectives.fingerprint import fingerprint_of
 from cga._processes.child import check_start_method
-from cga._responses import Flat
 from cga._results.evaluations import Origin
 from cga._results.known import Known
 from cga._search.constraints import Constraints
@@ -175,8 +172,9 @@ class Options:
     def goal_for(self, objective: Objective, variables: Variables) -> Goal | None:
         early = self._early_limits(variables)
         limits = [limit for limit in as_list(self.limits) if limit not in early]
-        if self.goal is None and not limits:
-            return make_goal(*objective._goal(), variables.names)
+        if self.goal is None:
+            goal, own_limits = objective._goal()
+            return make_goal(goal, as_list(own_limits) + limits, variables.names)
         return make_goal(self.goal, limits, variables.names)
 
     def _origin(self, task: Task, variables: Variables) -> Origin:
@@ -204,10 +202,12 @@ class Options:
         if self.known is not None:
             from cga._search.known import read_known
 
-            known = read_known(self.known, plan.variables, task, goal, origin, self.force)
+            has_limits = bool(self._early_limits(plan.variables))
+            known = read_known(
+                self.known, plan.variables, task, goal, origin, self.force, has_limits
+            )
         if goal and known and known.layout:
-            row = int(np.argmax(known.values == 0))
-            goal = goal.shaped_by(Flat(known.layout, known.responses[row]), known.points[row])
+            goal = goal.shaped_by_known(known)
         return replace(plan, goal=goal, screen=screen, known=known, origin=origin)
 
     def plan(self, variables: Variables, task: Task, maximize: bool, runs: int) -> Plan:

@@ -6,9 +6,8 @@ from typing import Any
 from cga._expressions.criteria import Criterion, added, parse_goal, parse_limit
 from cga._expressions.parsing import CONSTANTS, ExpressionError
 from cga._expressions.vectors import Named
+from cga._responses import UNNAMED
 from cga._values import Array
-
-UNNAMED = "r"  # stands for responses that are one array
 
 
 def _refuse_namesakes(criterion: Criterion, names: Iterable[str]) -> None:
