@@ -15,7 +15,7 @@ BUILD ?= build
 
 demo: $(VENV)/installed
 	@mkdir -p build
-	@if tools/system-package gfortran; then job=fortran_examples/array_amplitudes.toml; \
+	@if tools/system-package gfortran; then job=fortran_examples/array_responses.toml; \
 	else job=examples/c/function.toml; fi; \
 	echo "cga run $$job -o build/o1"; $(BIN)/cga run $$job -o build/o1
 

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import FORTRAN, fortran, write
+from support import FORTRAN, command_json, fortran, write
 
 import cga
 
@@ -95,3 +95,11 @@ def test_the_examples_with_responses_describe_the_same_antennas():
     echo = abs((complex(r, reactance) - 50) / (complex(r, reactance) + 50))
     charge = 5 * max(np.log((1 + echo) / (1 - echo) / 1.5), 0)
     assert (20 * np.log10(field) - charge, boom) == pytest.approx((merit, 1), abs=1e-3)
+
+
+@fortran
+def test_the_examples_with_responses_need_few_evaluations():
+    array = command_json("run", FORTRAN / "array_responses.toml")
+    assert array["nfev"] <= 100 and array["fun"] == pytest.approx(-33.230, abs=0.02)
+    yagi = command_json("run", FORTRAN / "yagi_responses.toml")
+    assert yagi["nfev"] <= 200 and yagi["feasible"] and yagi["fun"] > 11.5
