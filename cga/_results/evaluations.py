@@ -9,6 +9,7 @@ import numpy as np
 
 from cga._responses import Shape, unflatten
 from cga._results.export import Rows, Sheet
+from cga._results.notebook import MOST_ROWS, html_table
 from cga._results.past import NO_VALUE
 from cga._text import write_whole
 from cga._values import Array
@@ -41,7 +42,10 @@ class Evaluations:
 
     Pass it to a later run as `known=`, and none of its points is evaluated again.
 
-        best_ten = result.evaluations.x[result.evaluations.fun.argsort()[:10]]
+    Examples:
+        >>> evaluations = cga.minimize(sum, [(0, 5)] * 3, max_evals=40).evaluations
+        >>> evaluations.x[evaluations.fun.argsort()[:10]].shape  # the best ten
+        (10, 3)
     """
 
     def __init__(
@@ -65,6 +69,11 @@ class Evaluations:
     def __repr__(self) -> str:
         failed = int(np.isnan(self.fun).sum())
         return f"<{len(self):,} evaluations of {len(self.names)} variables, {failed:,} failed>"
+
+    def _repr_html_(self) -> str:
+        columns = self._sheet.columns(self._rows(slice(MOST_ROWS)))
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return html_table(repr(self)[1:-1], self._sheet.headings, rows, len(self))
 
     @property
     def number(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
@@ -145,9 +154,11 @@ class Evaluations:
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Writes a row for each evaluation, which `known=` reads back exactly.
 
-        path: the file, which is replaced. Without it, the text is returned.
+        Args:
+            path: the file, which is replaced.
 
-            result.evaluations.to_csv("all.csv")
+        Returns:
+            The text, if there is no path.
         """
         pieces = self._sheet.as_csv(self._blocks())
         if path is None:

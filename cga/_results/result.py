@@ -11,6 +11,7 @@ import numpy as np
 
 from cga._responses import Shape, unflatten
 from cga._results.evaluations import POINT, Evaluations, Origin
+from cga._results.notebook import html_table
 from cga._results.past import EVALUATIONS, FIRST_SHARE, MOVED, NO_VALUE, VALUE, Past
 from cga._results.usage import Usage, share_used
 from cga._values import Array
@@ -28,32 +29,56 @@ class Failure(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Result:
-    """The best point of a run, and how the run went. Reading it never evaluates anything."""
+    """The best point of a run, and how the run went. Reading it never evaluates anything.
+
+    Attributes:
+        x: the best point. With no feasible point, it is the one that violates least.
+        fun: its value.
+        constraints: its constraint values, and then its limits.
+        violation: the sum of those above 0.
+        success: whether the run ended with a feasible point.
+        message: why it ended.
+        nfev: the evaluations that it made.
+        failures: how many of them gave no value.
+        known: the known points that it could use.
+        rejected: the points that broke a cheap constraint, and so were not evaluated.
+        repeats: with noisy=True, the evaluations of which `fun` is the mean.
+        standard_error: the uncertainty of that mean.
+        nit: its generations after the first population.
+        elapsed: the seconds that it took.
+        seed: the seed that gives this result again.
+        run: its number in its study, from 1.
+        log: the file that holds what the objective printed.
+
+    Examples:
+        >>> result = cga.minimize(sum, {"width": (1, 5), "height": (2, 5)}, max_evals=60)
+        >>> result.variables, result.success
+        ({'width': 1.0, 'height': 2.0}, True)
+    """
 
     x: Array
     fun: float
     nfev: int
-    nit: int  # generations after the first population
+    nit: int
     success: bool
     message: str
     seed: int
-    failures: int  # evaluations that gave no value
-    violation: float  # the sum of the constraint values above 0
-    run: int  # its number in its study, from 1
+    failures: int
+    violation: float
+    run: int
     finished: bool
-    elapsed: float  # seconds
+    elapsed: float
     method: str
     maximize: bool
     names: tuple[str, ...]
-    log: str | None = None  # the file that holds what the objective printed
+    log: str | None = None
     _share_names: tuple[str, ...] = ()
     _past: Past | Callable[[], Past] = field(kw_only=True)
-    # At the best point: each constraint value, and then each limit.
     constraints: Array = field(default_factory=lambda: np.empty(0))
-    known: int = 0  # known points that the search could use
-    rejected: int = 0  # points that broke a cheap constraint, and so were not evaluated
-    repeats: int = 0  # with noisy=True, the evaluations of which `fun` is the mean
-    standard_error: float = math.nan  # of that mean
+    known: int = 0
+    rejected: int = 0
+    repeats: int = 0
+    standard_error: float = math.nan
     _saw_noise: bool = False
     _retry: int = 0  # the last failures, if they were an outage's
     _shape: Shape | None = None
@@ -106,10 +131,12 @@ class Result:
 
     @property
     def feasible(self) -> bool:
+        """Whether the best point meets every constraint and limit."""
         return self.violation == 0
 
     @property
     def variables(self) -> dict[str, float]:
+        """The best point, by name."""
         return dict(zip(self.names, self.x.tolist(), strict=True))
 
     def _record(self) -> Past:
@@ -180,6 +207,18 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         state = vars(self) | {"_past": self._record(), "_records": self._read_records()}
         return {name: value for name, value in state.items() if name != "evaluations"}
+
+    def _repr_html_(self) -> str:
+        title = f"{'Highest' if self.maximize else 'Lowest'} value: {self.fun:.10g}"
+        if self.repeats:
+            title += f" \N{PLUS-MINUS SIGN} {self.standard_error:.2g}"
+        if not self.feasible and not math.isnan(self.fun):
+            title += f" (not feasible: violation {self.violation:.4g})"
+        note = (
+            f"{self.nfev:,} evaluations, {self.failures:,} failed; {self.message}. "
+            f"Method {self.method}, seed {self.seed}."
+        )
+        return html_table(title, ["variable", "value"], self.variables.items(), len(self.x), note)
 
     def __repr__(self) -> str:
         names = ("message", "success", "fun", "x", "nfev", "nit", "failures", "feasible", "seed")

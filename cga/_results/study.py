@@ -23,7 +23,19 @@ _PRESET_DISTANCES = (5e-9, 5e-8, 5e-7, 5e-6, 5e-5, 5e-4, 5e-3, 0.01, 0.1, 1.0)
 
 
 class Study(Sequence[Result]):
-    """A sequence of results. Where a method takes a run, it is its number from 1, as printed."""
+    """The results of a job's runs, as a sequence.
+
+    Where a method takes a run, it is its number from 1, as printed. Most return a `Table`.
+
+    Attributes:
+        settings: what the job was.
+        names: the variables' names.
+
+    Examples:
+        >>> study = cga.study(sum, [(1, 5)], runs=3, max_evals=30)
+        >>> [result.run for result in study], study.best.fun
+        ([1, 2, 3], 1.0)
+    """
 
     def __init__(self, results: Iterable[Result], settings: dict[str, Any], name: str) -> None:
         self._results, self.settings, self.name = list(results), settings, name
@@ -45,8 +57,12 @@ class Study(Sequence[Result]):
         best = f", best {self.best.fun:.10g} in run {self.best.run}" if self else ""
         return f"<Study of {len(self)} of {self.settings['runs']} runs{best}>"
 
+    def _repr_html_(self) -> str:
+        return self.runs()._repr_html_()
+
     @property
     def finished(self) -> bool:
+        """Whether every run has ended."""
         return len(self) == self.settings["runs"] and all(result.finished for result in self)
 
     @property

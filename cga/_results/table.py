@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from cga._results.notebook import html_table
+
 
 def _finite(value: Any) -> Any:
     if isinstance(value, dict):
@@ -69,7 +71,16 @@ def for_spreadsheet(value: Any) -> Any:
 
 @dataclass(repr=False)
 class Table:
-    """Rows are dictionaries. A column named "x" holds a point, and is shown by variable."""
+    """The answer to a question about a study. Iterating over it gives each row as a dict.
+
+    Attributes:
+        columns: the keys of each row. A column named "x" holds a point, and is shown by variable.
+        summary: figures about the whole table.
+
+    Examples:
+        >>> cga.study(sum, [(0, 5)], runs=2, max_evals=20).optima().column("run")
+        [1, 2]
+    """
 
     title: str
     columns: list[str]
@@ -85,6 +96,7 @@ class Table:
         return iter(self.rows)
 
     def column(self, name: str) -> list[Any]:
+        """The values in the column of this name."""
         return [row[name] for row in self.rows]
 
     def grid(self) -> list[list[Any]]:
@@ -96,15 +108,21 @@ class Table:
         ]
 
     def as_dict(self) -> dict[str, Any]:
+        """The title, the summary and the rows, as plain Python values."""
         names = {"names": list(self.names)} if "x" in self.columns else {}
         return {"title": self.title, **names, **self.summary, "rows": self.rows}
 
     def to_csv(self) -> str:
+        """The table as the text of a CSV file."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
             [map(for_spreadsheet, row) for row in self.grid()]
         )
         return text.getvalue()
+
+    def _repr_html_(self) -> str:
+        headings, *rows = self.grid()
+        return html_table(self.title, headings, rows, len(rows), self.note)
 
     def __repr__(self) -> str:
         grid = self.grid()
