@@ -29,6 +29,7 @@ lint: export PATH := $(BIN):$(PATH)
 lint: $(VENV)/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python tools/stubs.py --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/cython-lint cga/_core.pyx cga/_declarations.pxd

@@ -13,6 +13,7 @@ from cga.errors import InputError
 
 _CLASSES: dict[tuple[str, str], type["Component"]] = {}
 _DEEPEST_NESTING = 8
+_FOR_EXAMPLE = {"custom": "my_function"}  # the arguments that have no default
 
 
 class Component:
@@ -33,8 +34,7 @@ class Component:
         cls.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
             [inspect.Parameter(p.name, either, default=p.default) for p in parameters]
         )
-        lines = [f"{p.name}: {p.help}" for p in parameters]
-        cls.__doc__ = "\n".join([f"{cls._row.help}.", "", *lines])
+        cls.__doc__ = _documentation(cls)
 
     def __init__(self, *values: Any, **named: Any) -> None:
         names = list(self._row.parameters)
@@ -104,6 +104,22 @@ class Component:
     def _data(self) -> dict[str, Any]:
         """The name and the given values, as a settings file or a run file holds them."""
         return {"name": self.name} | {name: _plain(value) for name, value in self._given.items()}
+
+
+def _documentation(kind: type[Component]) -> str:
+    row = kind._row
+    lines = [f"{row.help}.", "", f'Its name in files and flags is "{row.name}".']
+    if row.parameters:
+        lines += ["", "Args:", *(f"    {p.name}: {p.help}." for p in row.parameters.values())]
+    made = f"{kind.__name__}({_FOR_EXAMPLE.get(row.name, '')})"
+    if row.family == "method":
+        example = f"cga.minimize(objective, bounds, cga.{made})"
+    else:
+        method = "Islands" if row.family == "migration" else "RealGA"
+        if not row.genes & _tables.REAL_GENES:
+            method = "BinaryGA" if row.genes & _tables.BITS else "TourGA"
+        example = f"cga.{method}({row.family}=cga.{row.family}.{made})"
+    return "\n".join([*lines, "", "Example:", f"    `{example}`"])
 
 
 def _plain(value: Any) -> Any:

@@ -46,15 +46,28 @@ def resume(
     force: bool = False,
     **options: Any,
 ) -> Study:
-    """Carries on a run that was interrupted, to the result that it would have had.
+    """Carries on a run that was interrupted, or gives a finished one more budget.
 
-    max_evals, max_time: the new total of each run, whether it has finished or not.
-    objective: needed unless it came from files, a command or a deck. These are then loaded and
-        run again, so resume only run files that you trust.
-    force: go on even if the objective has changed.
-    The run keeps its workers, parallel, isolate, timeout, on_error and scratch unless they are
-    given. Give args, constraints, setup, the functions of goal and limits, and a method with
-    Python operators again if the run had them.
+    An interrupted run goes on to the result that it would have had. It keeps its workers, parallel,
+    isolate, timeout, on_error, scratch and log unless they are given. A run file holds no code, so
+    give again the args, constraints, setup, functions of goal and limits, and method with Python
+    operators that the run had.
+
+    Args:
+        path: the run file.
+        objective: needed unless it came from files, a command or a deck. These are then loaded and
+            run again, so resume only run files that you trust.
+        force: go on even if the objective has changed.
+        max_evals: the new total of evaluations of each run.
+        max_time: the new total of seconds of each run.
+
+    Returns:
+        All the job's runs.
+
+    Examples:
+        >>> first = cga.minimize(sum, [(0, 5)] * 4, "de", max_evals=40, output="o1")
+        >>> cga.resume("o1", sum, max_evals=100).best.nfev
+        100
     """
     return resume_study(Path(path).expanduser(), objective, force, options, _rebuild)
 
@@ -63,9 +76,18 @@ def replay(path: str | os.PathLike[str] = "o1", objective: Any = None, **options
     """Makes each run again from its seed, with the recorded answers in their order of arrival.
 
     The search must ask for exactly the recorded points, or a RunError says where it departs. No
-    point is evaluated again, and the file is not changed. Give the objective and the other Python
-    objects as for `resume`.
+    point is evaluated again, and the file is not changed.
 
-        assert cga.replay("o1").best.fun == cga.read("o1").best.fun
+    Args:
+        path: the run file.
+        objective: this and the other Python objects, as for `resume`.
+
+    Returns:
+        The runs as they came out again.
+
+    Examples:
+        >>> first = cga.minimize(sum, [(0, 5)] * 4, "de", max_evals=40, output="o1")
+        >>> cga.replay("o1", sum).best.fun == first.fun
+        True
     """
     return replay_study(Path(path).expanduser(), objective, options, _rebuild)

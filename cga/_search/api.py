@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import textwrap
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -26,7 +27,9 @@ def _with_options(function: _Function) -> _Function:
     shared = inspect.signature(Options).parameters.values()
     more = [p.replace(kind=p.KEYWORD_ONLY) for p in shared if p.name not in signature.parameters]
     function.__signature__ = signature.replace(parameters=own + more)  # type: ignore[attr-defined]
-    function.__doc__ = f"{inspect.getdoc(function)}\n\n{inspect.getdoc(Options)}"
+    keywords = textwrap.indent(inspect.getdoc(Options) or "", "    ")
+    doc = inspect.getdoc(function) or ""
+    function.__doc__ = doc.replace("\n\nReturns:", f"\n{keywords}\n\nReturns:")
     return function
 
 
@@ -91,10 +94,20 @@ def study(
 ) -> Study:
     """Runs the search several times, each with random numbers of its own.
 
-    objective: a function of x, or anything that `cga.load` takes or returns.
-    bounds: (low, high) for each variable.
-    runs: how many. The first is the run that `minimize` makes with the same seed.
-    maximize: look for the highest value.
+    Args:
+        objective: a function of x, or anything that `cga.load` takes or returns.
+        bounds: a (low, high) pair, a `Log` or a `Choice` for each variable, as a list or as a dict
+            by name.
+        runs: how many. The first is the run that `minimize` makes with the same seed.
+        maximize: look for the highest value.
+
+    Returns:
+        A sequence of results, whose `best` is the best of them.
+
+    Examples:
+        >>> study = cga.study(lambda x: x[0] ** 2, [(-1, 2)], "crc", runs=5, max_evals=200)
+        >>> len(study), study.best.fun <= study[0].fun
+        (5, True)
     """
     checked = Options.of(options | {"method": method})
     return run_study(load(objective), bounds, checked, runs, maximize)
@@ -105,8 +118,18 @@ def study(
 def minimize(objective: Any, bounds: Any, method: Any = None, **options: Any) -> Result:
     """Looks for the lowest value. It also serves as `method=` in scipy.optimize.minimize.
 
-    objective: a function of x, or anything that `cga.load` takes or returns.
-    bounds: (low, high) for each variable.
+    Args:
+        objective: a function of x, or anything that `cga.load` takes or returns.
+        bounds: a (low, high) pair, a `Log` or a `Choice` for each variable, as a list or as a dict
+            by name.
+
+    Returns:
+        The best point, its value, and every evaluation.
+
+    Examples:
+        >>> result = cga.minimize(lambda x: (x[0] - 2) ** 2, [(0, 5)], max_evals=50, seed=1)
+        >>> round(result.variables["x1"], 3)
+        2.0
     """
     checked = Options.of(options | {"method": method})
     return run_study(load(objective), bounds, checked, 1, False).best
@@ -116,8 +139,18 @@ def minimize(objective: Any, bounds: Any, method: Any = None, **options: Any) ->
 def maximize(objective: Any, bounds: Any, method: Any = None, **options: Any) -> Result:
     """Looks for the highest value.
 
-    objective: a function of x, or anything that `cga.load` takes or returns.
-    bounds: (low, high) for each variable.
+    Args:
+        objective: a function of x, or anything that `cga.load` takes or returns.
+        bounds: a (low, high) pair, a `Log` or a `Choice` for each variable, as a list or as a dict
+            by name.
+
+    Returns:
+        The best point, its value, and every evaluation.
+
+    Examples:
+        >>> result = cga.maximize(lambda x: x[0] * (4 - x[0]), {"side": (0, 4)}, max_evals=50)
+        >>> round(result.fun, 3)
+        4.0
     """
     checked = Options.of(options | {"method": method})
     return run_study(load(objective), bounds, checked, 1, True).best

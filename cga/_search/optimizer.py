@@ -14,8 +14,10 @@ from cga._search.options import Options
 from cga._values import Array, as_array, as_values, describe, whole_number
 from cga.errors import InputError
 
-_KEYWORDS = ("method", "x0", "seed", "max_evals", "target", "stall", "integrality", "step", "names")
-_KEYWORDS += ("known", "force", "archive", "repeats", "noisy", "goal", "limits", "parallel")  # type: ignore[assignment]
+KEYWORDS = (
+    *("method", "x0", "seed", "max_evals", "target", "stall", "integrality", "step", "names"),
+    *("known", "force", "archive", "repeats", "noisy", "goal", "limits", "parallel"),
+)
 
 
 class Evaluated(Objective):
@@ -38,15 +40,23 @@ class Trial(NamedTuple):
 class Optimizer:
     """Hands out points and takes their values. It can be pickled at any time.
 
-    constraints: how many constraint values come with each value.
-    parallel: how many points you will keep out at once with ask_one. Each value is then used as
-        it arrives, and there is always another point.
-    It also takes x0, seed, max_evals, target, stall, integrality, step, names, known, archive,
-    repeats, noisy, goal and limits, as `minimize` does.
+    It also takes x0, seed, max_evals, target, stall, integrality, step, names, known, force,
+    archive, repeats, noisy, goal and limits, as `minimize` does.
 
-        optimizer = cga.Optimizer([(0, 5), (0, 5)], parallel=8, max_evals=200)
-        while trial := optimizer.ask_one():
-            optimizer.tell_one(trial, objective(trial.x))
+    Args:
+        bounds: as for `minimize`.
+        method: a name or a method object. The default is "auto".
+        maximize: look for the highest value.
+        constraints: how many constraint values come with each value.
+        parallel: how many points you will keep out at once with `ask_one`. Each value is then used
+            as it arrives, and there is always another point.
+
+    Examples:
+        >>> optimizer = cga.Optimizer([(0, 5), (0, 5)], parallel=8, max_evals=60)
+        >>> while trial := optimizer.ask_one():
+        ...     optimizer.tell_one(trial, sum(trial.x**2))
+        >>> optimizer.result.nfev
+        60
     """
 
     def __init__(
@@ -58,7 +68,7 @@ class Optimizer:
         constraints: int = 0,
         **options: Any,
     ) -> None:
-        checked = Options.of(options | {"method": method}, _KEYWORDS)
+        checked = Options.of(options | {"method": method}, KEYWORDS)
         count = whole_number("constraints", constraints, 0)
         variables = checked.variables(bounds)
         task = Task(Evaluated(count), len(variables.names))
@@ -70,6 +80,7 @@ class Optimizer:
 
     @property
     def done(self) -> bool:
+        """Whether the search has stopped."""
         return bool(self._search.stop_reason)
 
     def _hand_out(self, most: int) -> list[Trial]:
@@ -161,6 +172,7 @@ class Optimizer:
 
     @property
     def result(self) -> Result:
+        """The best point so far, and how the search has gone."""
         return self._plan.result_of(0, self._search, time.time() - self._started, live=True)
 
     @property

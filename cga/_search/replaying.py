@@ -12,7 +12,7 @@ from cga._search.restoring import restore
 from cga._search.resuming import Rebuild, reload
 from cga.errors import RunError
 
-_KEYWORDS = ("method", "args", "constraints", "setup", "goal", "limits")
+KEYWORDS = ("method", "args", "constraints", "setup", "goal", "limits")
 
 
 def _replayed(path: Path, plan: Plan, recorded: Result) -> Result:
@@ -33,7 +33,7 @@ def _replayed(path: Path, plan: Plan, recorded: Result) -> Result:
 
 
 def replay_study(path: Path, objective: Any, keywords: dict[str, Any], rebuild: Rebuild) -> Study:
-    Options.of(keywords, _KEYWORDS)
+    Options.of(keywords, KEYWORDS)
     recorded = reader.read(path)
     plan, _, _ = reload(path, recorded, objective, False, keywords | {"workers": 1}, rebuild)
     results = [_replayed(path, plan, result) for result in recorded]

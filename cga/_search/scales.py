@@ -13,9 +13,14 @@ MOST_CHOICES = 1_000_000
 class Log:
     """A range over decades, in which each decade is searched as much as any other.
 
-    low, high: its ends, both above 0. The objective sees the value itself, not its logarithm.
+    The objective sees the value itself, not its logarithm.
 
-        bounds = {"gap": (0.1, 0.4), "c": cga.Log(1e-12, 1e-6)}
+    Args:
+        low: the lower end, above 0.
+        high: the upper end.
+
+    Examples:
+        >>> bounds = {"gap": (0.1, 0.4), "c": cga.Log(1e-12, 1e-6)}
     """
 
     def __init__(self, low: float, high: float) -> None:
@@ -33,9 +38,11 @@ class Log:
 class Choice:
     """A variable that takes only listed values, such as wire gauges.
 
-    values: numbers, in any order. The search treats those that are near in size as neighbours.
+    Args:
+        values: numbers, in any order. The search treats those that are near in size as neighbours.
 
-        bounds = {"gap": (0.1, 0.4), "wire": cga.Choice([0.8, 1.0, 1.6])}
+    Examples:
+        >>> bounds = {"gap": (0.1, 0.4), "wire": cga.Choice([0.8, 1.0, 1.6])}
     """
 
     def __init__(self, values: Iterable[float]) -> None:

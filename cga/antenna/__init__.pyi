@@ -1,0 +1,91 @@
+"""Evaluate and optimise NEC-2 and 4nec2 decks. Solving needs PyNEC (the extra `nec`).
+
+design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", goals="minimize swr")
+design.write("best.nec")
+"""
+
+# tools/stubs.py writes this file.
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+from cga import _types
+from cga.antenna._builds import Builds as Builds
+from cga.antenna._deck import Deck as Deck
+from cga.antenna._design import Design as Design
+from cga.antenna._errors import DeckError as DeckError
+from cga.antenna._jobs import DeckOrPath
+from cga.antenna._jobs import parametrize as parametrize
+from cga.antenna._jobs import try_builds as try_builds
+from cga.antenna._solution import Solution as Solution
+
+def optimize(
+    deck: DeckOrPath,
+    vary: Mapping[str, Any] | None = None,
+    goals: _types.Criteria | None = None,
+    limits: _types.Criteria | None = None,
+    *,
+    tune: float | bool | None = None,
+    hold: Any = None,
+    tolerance: float | str | None = None,
+    bands: Any = None,
+    z0: float | None = None,
+    direction: Any = None,
+    runs: int = 1,
+    resume: bool = False,
+    method: _types.MethodLike | None = None,
+    x0: _types.Numbers | None = None,
+    seed: _types.Seed | None = None,
+    max_evals: int | None = None,
+    max_time: float | None = None,
+    target: float | None = None,
+    stall: int | None = None,
+    callback: Callable[..., Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    workers: _types.Workers = 1,
+    isolate: bool = False,
+    timeout: float | None = None,
+    on_error: Literal["raise", "skip"] = "raise",
+    constraints: _types.Constraints | None = None,
+    setup: Callable[[], object] | None = None,
+    scratch: bool | _types.FileName | Sequence[_types.FileName] = False,
+    start_method: Literal["fork", "spawn"] | None = None,
+    log: str | os.PathLike[str] | None = None,
+    keep_feasible: bool = False,
+    known: _types.Known | None = None,
+    force: bool = False,
+    archive: int | bool | None = None,
+    repeats: bool | None = None,
+    noisy: bool = False,
+    parallel: int | None = None,
+) -> Design:
+    """Varies a deck's dimensions or symbols, starting from its own design.
+
+        design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", limits="gain > 9")
+
+    vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
+    goals: such as "maximize gain", or a function of a Solution to be lowered. Several are added
+        up. The default is "minimize swr", the worst over the frequencies and feeds.
+    limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
+    tune: find the dimensions that can move, and vary each by this percentage; True is 10.
+    hold: the names of dimensions that stay as they are. "spacing*" stands for all of a kind.
+    tolerance: the limits must hold when each length is off by this much: metres, or text such as
+        "1mm". With "1mm,2%", coils and capacitors are off by 2%.
+    bands, z0, direction: as for Deck.evaluate. The direction is by default that of the deck's
+        own highest gain.
+    resume: carry on the same call from its `output` file.
+    Other keywords are those of `cga.minimize`. Returns the best design, beside the deck's own.
+    """
+
+__all__ = [
+    "Builds",
+    "Deck",
+    "DeckError",
+    "Design",
+    "Solution",
+    "optimize",
+    "parametrize",
+    "try_builds",
+]
