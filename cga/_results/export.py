@@ -30,6 +30,12 @@ class Rows(NamedTuple):
     causes: list[str]
 
 
+def _csv_line(texts: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(for_spreadsheet, texts))
+    return line.getvalue()
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The columns of a table of evaluations."""
@@ -78,16 +84,12 @@ class Sheet:
 
     def as_csv(self, blocks: Iterable[Rows]) -> Iterator[str]:
         """Numbers have all their digits, so that they are read back exactly."""
-
-        def lines(cells: Iterable[Iterable[Any]]) -> str:
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows(cells)
-            return text.getvalue()
-
-        yield lines([map(for_spreadsheet, self.headings)])
+        yield _csv_line(self.headings)
         for rows in blocks:
-            causes = [cause and for_spreadsheet(printable(cause)) for cause in rows.causes]
-            yield lines(self._cells(rows._replace(causes=causes)))
+            ends = [_csv_line([printable(cause)]) if cause else "\n" for cause in rows.causes]
+            # Numbers need no quotes, and the csv module would look at each of their digits.
+            texts = [map(repr, column.tolist()) for column in self.columns(rows)[:-1]]
+            yield "".join(map(",".join, zip(*texts, ends, strict=True)))
 
     def as_text(self, blocks: Iterable[Rows]) -> Iterator[str]:
         *headings, cause = map(printable, self.headings)
