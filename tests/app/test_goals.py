@@ -179,3 +179,18 @@ def test_help_groups_the_flags():
     printed = command("run", "--help").stdout
     words = ("Variables:", "--bounds R", "Goal and limits:", "--limit L", "Method:", "--json")
     assert sorted(words, key=printed.index) == list(words)
+
+
+def test_an_outage_has_status_1_and_is_resumed():
+    write("down", "")
+    text = """import os
+calls = []
+def func(x):
+    calls.append(x)
+    return float("nan") if len(calls) > 20 and os.path.exists("down") else x @ x"""
+    job = ("run", write("f.py", text), "--bounds", "-1:2,-1:2", "--max-evals", 60, "--seed", 1)
+    fields = command_json(*job, "--method", "de", status=1)
+    assert fields["outage"] and not fields["finished"] and "stopped working" in fields["message"]
+    Path("down").unlink()
+    fields = command_json("resume")
+    assert fields["finished"] and fields["nfev"] == 60 and "outage" not in fields
