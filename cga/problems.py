@@ -34,9 +34,14 @@ class Motif:
 
     def _best_matches(self, x: Any) -> tuple[Array, Array]:
         """Letters matched in each instance, and the number of "don't care" symbols."""
-        patterns = np.asarray(x)[..., None, None, :]
-        windows = np.lib.stride_tricks.sliding_window_view(self.instances, len(self.pattern), 1)
-        return (windows == patterns).sum(-1).max(-1), (patterns == 20).sum(-1)[..., 0]
+        patterns, width = np.asarray(x), len(self.pattern)
+        if patterns.shape[-1:] != (width,):
+            raise InputError(f"a pattern must have {width} symbols; got {describe(x)}")
+        places = self.instances.shape[1] - width + 1
+        matched = np.zeros((*patterns.shape[:-1], len(self.instances), places), np.int16)
+        for at in range(width):
+            matched += self.instances[:, at : at + places] == patterns[..., at, None, None]
+        return matched.max(-1), (patterns == 20).sum(-1)[..., None]
 
     def __call__(self, x: Any) -> Any:
         letters, stars = self._best_matches(x)
