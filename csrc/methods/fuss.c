@@ -97,8 +97,7 @@ static size_t ask(Method *method, double *points) {
     for (size_t i = 0; i < batch_of(self); i++) {
         double *child = self->children + i * genome->genes.n, *point = points + i * genome->box.n;
         if (!self->started && i < self->run->start_count) {
-            run_first_point(self->run, i, point);
-            genome_encode(genome, point, child);
+            genome_start(genome, self->run, i, child, point);
             continue;
         }
         if (self->size)

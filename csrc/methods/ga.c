@@ -60,9 +60,8 @@ static void first_population(Ga *ga, double *points) {
     size_t n = genome->box.n, starts = ga->takes_starts ? ga->run->start_count : 0;
     for (size_t i = 0; i < ga->population.size; i++) {
         double *genes = organism(&ga->population, i), *point = points + i * n;
-        if (i < starts) { /* evaluated as given, even where bits can only come near it */
-            run_first_point(ga->run, i, point);
-            genome_encode(genome, point, genes);
+        if (i < starts) {
+            genome_start(genome, ga->run, i, genes, point);
         } else {
             genome_random(genome, &ga->run->random, genes);
             genome_decode(genome, genes, point);

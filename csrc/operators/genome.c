@@ -147,6 +147,13 @@ void genome_encode(const Genome *genome, const double *point, double *genes) {
         copy_reals(genes, point, n);
 }
 
+void genome_start(const Genome *genome, Run *run, size_t index, double *genes, double *point) {
+    run_first_point(run, index, point);
+    genome_encode(genome, point, genes);
+    if (genome->kind == CGA_GENES_BITS && index >= run->given_starts)
+        decode_bits(genome, genes, point);
+}
+
 double genome_distance(const Genome *genome, const double *a, const double *b) {
     double sum = 0;
     if (genome->kind == CGA_GENES_REAL)

@@ -21,6 +21,10 @@ void genome_random(const Genome *genome, Random *random, double *genes);
 void genome_decode(const Genome *genome, const double *genes, double *point);
 /* The nearest genes to a point. */
 void genome_encode(const Genome *genome, const double *point, double *genes);
+/* The genes for one of the run's starting points, and the point to evaluate for them. The user's
+ * own is evaluated as given, even where bits can only come near it. A known point is rounded to
+ * the bits first, as its known value is not that of the rounded point. */
+void genome_start(const Genome *genome, Run *run, size_t index, double *genes, double *point);
 /* The sum of the genes' differences over their ranges: for bits, the Hamming distance. */
 double genome_distance(const Genome *genome, const double *a, const double *b);
 

@@ -55,9 +55,13 @@ WITH_A_POPULATION = [
 
 
 @pytest.mark.parametrize("method", WITH_A_POPULATION, ids=str)
-@pytest.mark.parametrize("steps", [None, [0, 0.01, 0]])
-def test_each_member_has_the_objectives_value_at_its_point(method, steps):
-    optimizer = cga.Optimizer(BOX, method, seed=1, step=steps)
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"step": [0, 0.01, 0]}, {"known": ([[0.5] * 3], [0.03])}],
+    ids=["plain", "stepped", "known"],
+)
+def test_each_member_has_the_objectives_value_at_its_point(method, options):
+    optimizer = cga.Optimizer(BOX, method, seed=1, **options)
     for _ in range(25):
         step(optimizer, bowl)
         points, values = optimizer.population
