@@ -46,6 +46,14 @@ static void create_tour(Genome *genome, Run *run, const cga_spec *method) {
     const Setting *distances = spec_setting(method, "distances");
     size_t n = run->variables;
     genome->distances = distances->array;
+    if (!distances->array) {
+        error_set(
+            &run->error, CGA_INVALID,
+            "the method '%s' orders cities, and needs their distances; give it a TSPLIB file, "
+            "a Tour or distances, or choose another method",
+            method->component->name);
+        return;
+    }
     if (distances->count != n * n) {
         error_set(&run->error, CGA_INVALID,
                   "a tour of %zu cities needs %zu by %zu distances; got %zu numbers", n, n, n,
