@@ -5,12 +5,16 @@ import math
 from statistics import median
 
 import numpy as np
-from common import FORTRAN, publish, with_error
+from common import publish
+from method_comparison import SECTION_2_5
+from paper_tools import REPORT_FILES, RUNS, moved_errors, report_errors
+from scipy.stats import mannwhitneyu
 
 import cga
-from cga._app.settings_file import load_settings
+from cga import migration, selection
 
-NAMES = ["f1_valley", "f2_sphere", "f3_step", "f4_ackley", "f5_fletcher_powell"]
+SIGNIFICANCE = 0.01
+HALF = cga.BinaryGA(50)
 OPTIMAL = 5e-9
 # The counts that sections 4.6 and 4.7 give for f1 to f5: a limit, and the runs below it.
 REPORTED = {
@@ -20,30 +24,16 @@ REPORTED = {
 }
 
 
-def study_of(name: str, method: object, **options: object) -> cga.Study:
-    job = load_settings(FORTRAN / f"{name}.toml")
-    return cga.study(
-        job.objective(), job.variable_options()[0], method, **{"runs": 100, "seed": 1} | options
-    )
-
-
-def below(study: cga.Study, limit: float) -> int:
-    return sum(result.fun < limit for result in study)
-
-
 def crossovers() -> None:
-    rows = [
-        (
-            crossover,
-            *(
-                f"{below(study_of(name, cga.RealGA(crossover=crossover)), limit)} / {count}"
-                + f" (below {limit:g})" * (limit != OPTIMAL)
-                for name, (limit, count) in zip(NAMES, counts, strict=True)
-            ),
-        )
-        for crossover, counts in REPORTED.items()
-    ]
-    publish("crossovers", ["Ours / the report's", "f1", "f2", "f3", "f4", "f5"], rows)
+    def cell(name: str, crossover: str, limit: float, reported: int) -> str:
+        ours = (report_errors(name, cga.RealGA(crossover=crossover)) < limit).sum()
+        return f"{ours} / {reported}" + f" (below {limit:g})" * (limit != OPTIMAL)
+
+    rows = []
+    for crossover, counts in REPORTED.items():
+        named = zip(REPORT_FILES, counts, strict=True)
+        rows.append([crossover, *(cell(name, crossover, *count) for name, count in named)])
+    publish("crossovers", ["Ours / the report's", *REPORT_FILES], rows)
 
 
 def fletcher_powell() -> None:
@@ -55,66 +45,99 @@ def fletcher_powell() -> None:
         def rows(x: np.ndarray) -> np.ndarray:
             return (((np.sin(p) - np.sin(x)) @ a.T + (np.cos(p) - np.cos(x)) @ b.T) ** 2).sum(1)
 
-        return below(
-            cga.study(rows, [(-np.pi, np.pi)] * 3, "crc", runs=100, seed=1, vectorized=True),
-            OPTIMAL,
-        )
+        study = cga.study(rows, [(-np.pi, np.pi)] * 3, "crc", runs=RUNS, seed=1, vectorized=True)
+        return sum(result.fun < OPTIMAL for result in study)
 
     counts = sorted(map(solved, range(21)))
-    publish(
-        "fletcher-powell",
-        ["Draws", "Fewest runs", "Median", "Most"],
-        [(len(counts), counts[0], median(counts), counts[-1])],
-    )
+    row = len(counts), counts[0], median(counts), counts[-1]
+    publish("fletcher-powell", ["Draws", "Fewest runs", "Median", "Most"], [row])
 
 
-def comparisons() -> None:
-    modified = cga.BinaryGA(
-        crossover=cga.crossover.OnePoint(useful=True), mating="hamming", diverse=True
-    )
-    methods = {
-        "`binary`": "binary",
-        "`binary`, Gray code": cga.BinaryGA(gray=True),
-        "`binary`, section 2.5": modified,
-    }
-    methods |= {f"`{name}`": name for name in ("parasites", "rules", "ep", "ga-ep", "crc")}
-    methods |= {
-        "`rules` on `crc`": cga.Rules("crc"),
-        **{f"`{name}`": name for name in ("islands", "fuss", "random", "de", "cmaes", "auto")},
+def duel(first: np.ndarray, second: np.ndarray) -> tuple[float, bool]:
+    """The chance that a run of the first beats one of the second, and whether it is not even."""
+    test = mannwhitneyu(second, first)
+    return test.statistic / (len(first) * len(second)), bool(test.pvalue < SIGNIFICANCE)
+
+
+def duels() -> None:
+    def against_ranking(ga: cga.BinaryGA) -> tuple[object, object]:
+        return ga.changed(selection=selection.Tournament(2, distinct=True)), ga
+
+    def islands(scheme: object) -> tuple[object, object]:
+        return cga.Islands(HALF, 2, scheme), "binary"
+
+    pairs = {
+        "Tournament : ranking, 20 organisms": against_ranking(cga.BinaryGA(20)),
+        "Tournament : ranking, 100 organisms": against_ranking(cga.BinaryGA(100)),
+        "Tournament : ranking, 4 of 100 replaced": against_ranking(cga.BinaryGA(100, 4)),
+        "Circular migration : `binary`": islands("circular"),
+        "Mass migration : `binary`": islands("mass"),
+        "Cooperation : `binary`": islands(migration.Cooperation(retry=True)),
+        "Section 2.5 : `binary`": (SECTION_2_5, "binary"),
+        "`parasites` : `binary`": (cga.Parasites(HALF), "binary"),
+        "`rules` : `binary`": ("rules", "binary"),
+        "`ga-ep` : `binary`": ("ga-ep", "binary"),
+        "`ga-ep` : `ep`": ("ga-ep", "ep"),
+        "`ga-ep` : `rules`": ("ga-ep", "rules"),
+        "`crc` : `binary`": ("crc", "binary"),
+        "`crc` : `ga-ep`": ("crc", "ga-ep"),
     }
     rows = []
-    for label, method in methods.items():
-        studies = [study_of(name, method, max_evals=5100) for name in NAMES]
-        rows.append(
-            (
-                label,
-                *(
-                    f"{median(r.fun for r in study):.0e} ({below(study, 1e-3)})".replace(
-                        "0e+00", "0"
-                    )
-                    for study in studies
-                ),
-            )
-        )
-    publish("comparisons", ["Median (runs below 0.001)", "f1", "f2", "f3", "f4", "f5"], rows)
+    for label, (first, second) in pairs.items():
+        rows.append([label])
+        for errors, name in itertools.product((report_errors, moved_errors), REPORT_FILES):
+            chance, is_clear = duel(errors(name, first), errors(name, second))
+            rows[-1].append(f"**{100 * chance:.0f}**" if is_clear else f"{100 * chance:.0f}")
+    moved = [f"{name}'" for name in REPORT_FILES]
+    publish("duels", ["Chance that the first wins, %", *REPORT_FILES, *moved], rows)
 
 
-def populations() -> None:
-    def duel(name: str, method: object) -> str:
-        summary = (
-            study_of(name, method, max_evals=5100, seed=2)
-            .compare(study_of(name, "binary", max_evals=5100))
-            .summary
-        )
-        return f"{summary['wins']}-{summary['losses']}" + "*" * (summary["p"] < 0.05)
-
-    rivals = {
-        f"Two of 50, {scheme}": cga.Islands(cga.BinaryGA(50), 2, scheme)
-        for scheme in ("circular", "mass", "cooperation")
+def sweeps() -> None:
+    """What the report leaves open. The moved functions keep the origin from deciding."""
+    variants = {
+        ("Circular migration", "interval 1, 5, 9, 12, 13, 18"): [
+            cga.Islands(HALF, 2, migration.Circular(interval)) for interval in (1, 5, 9, 12, 13, 18)
+        ],
+        ("Mass migration", "interval 1, 5, 18"): [
+            cga.Islands(HALF, 2, migration.Mass(interval)) for interval in (1, 5, 18)
+        ],
+        ("Cooperation", "share 0.05, 0.25, 0.5; with and without `retry`"): [
+            cga.Islands(HALF, 2, migration.Cooperation(share, retry))
+            for share, retry in itertools.product((0.05, 0.25, 0.5), (False, True))
+        ],
+        ("`parasites`", "order 2, 5; strength 0.3, 3"): [
+            cga.Parasites(HALF, order=order, strength=strength)
+            for order, strength in itertools.product((2, 5), (0.3, 3))
+        ],
+        ("`rules`", "10, 50 rules; decades 2, 5"): [
+            cga.Rules(rules=rules, decades=decades)
+            for rules, decades in itertools.product((10, 50), (2, 5))
+        ],
     }
-    rivals["Parasites, two of 50"] = cga.Parasites(cga.BinaryGA(50))
-    rows = [(label, *(duel(name, method) for name in NAMES)) for label, method in rivals.items()]
-    publish("populations", ["Runs won-lost against one of 100", "f1", "f2", "f3", "f4", "f5"], rows)
+    rows = []
+    for labels, methods in variants.items():
+        rows.append(list(labels))
+        for name in REPORT_FILES:
+            outcomes = [duel(moved_errors(name, m), moved_errors(name, "binary")) for m in methods]
+            clear = [chance for chance, is_clear in outcomes if is_clear]
+            rows[-1].append(f"{sum(c > 0.5 for c in clear)}-{sum(c < 0.5 for c in clear)}")
+    moved = [f"{name}'" for name in REPORT_FILES]
+    publish("sweeps", ["Settings that win-lose against `binary`", "Settings", *moved], rows)
+
+
+def rules_in_the_valley() -> None:
+    """The report's own example for rules, for which it gives no budget."""
+    budgets = (5100, 20_000, 50_000)
+    methods = {
+        "`binary`": "binary",
+        "`rules`": "rules",
+        "`rules`, decades 3": cga.Rules(decades=3),
+    }
+    rows = [
+        [label, *((report_errors("f1", method, budget) < 1e-3).sum() for budget in budgets)]
+        for label, method in methods.items()
+    ]
+    publish("valley", ["Runs below 0.001, by evaluations", *(f"{b:,}" for b in budgets)], rows)
 
 
 def shortest_tour(distances: np.ndarray) -> float:
@@ -129,14 +152,25 @@ def shortest_tour(distances: np.ndarray) -> float:
 
 
 def tours() -> None:
-    rows = []
-    for n in (6, 8, 10, 12, 14):
-        excesses = []
-        for instance in range(10):
-            tour = cga.Tour(np.random.default_rng(instance).random((n, 2)))
-            shortest = shortest_tour(tour.distances)
-            excesses += [
-                100 * (r.fun / shortest - 1) for r in cga.study(tour, tour.bounds, runs=10, seed=1)
-            ]
-        rows.append((n, sum(excess < 1e-7 for excess in excesses), with_error(np.abs(excesses), 2)))
-    publish("tours", ["Cities", "Runs of 100 at the exact optimum", "Mean excess, %"], rows)
+    def plain(size: int, **changes: object) -> cga.TourGA:
+        return cga.TourGA(size, mutation="none", **changes)
+
+    methods = {
+        "The report's: 2n organisms, no mutation": lambda n: plain(2 * n),
+        "The same, pressure 1": lambda n: plain(2 * n, selection=selection.LinearRanking(1)),
+        "The same, pressure 2": lambda n: plain(2 * n, selection=selection.LinearRanking(2)),
+        "The same, all replaced": lambda n: plain(2 * n, replace=2 * n),
+        "Two islands of n, no mutation": lambda n: cga.Islands(plain(n), 2),
+        "10n organisms, no mutation": lambda n: plain(10 * n),
+        "`tour`: 2n organisms, inversion": lambda n: "tour",
+    }
+    sizes = (6, 8, 10, 12, 14)
+    exact = np.zeros((len(methods), len(sizes)), int)
+    for (column, n), instance in itertools.product(enumerate(sizes), range(10)):
+        tour = cga.Tour(np.random.default_rng(instance).random((n, 2)))
+        shortest = shortest_tour(tour.distances)
+        for row, method in enumerate(methods.values()):
+            study = cga.study(tour, tour.bounds, method(n), runs=10, seed=1)
+            exact[row, column] += sum(math.isclose(result.fun, shortest) for result in study)
+    rows = [[label, *counts] for label, counts in zip(methods, exact, strict=True)]
+    publish("tours", ["Exact runs of 100, by cities", *sizes], rows)

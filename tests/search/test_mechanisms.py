@@ -2,10 +2,11 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
-from support import BOX, bowl, interrupted, outcome, step
+from support import BOX, ROOT, bowl, interrupted, outcome, step
 
 import cga
 from cga import migration, problems
@@ -62,6 +63,18 @@ def test_ep_steps_by_the_root_of_the_value_and_copes_with_any_sign():
     assert optimizer.ask().std(axis=1) == pytest.approx([0.5, 3], rel=0.06)
     assert cga.minimize(lambda x: bowl(x) - 7, BOX, "ep", seed=1).fun < -7 + 1e-4
     assert cga.minimize(lambda x: min(0, 1 - x[0]), [(0.5, 1 + 1e-7)], "ep", x0=[1], seed=1).fun < 0
+
+
+def test_eps_tournament_keeps_the_better_half_more_surely_with_more_opponents():
+    def survivors(opponents):
+        optimizer = cga.Optimizer(BOX, cga.EP(20, opponents=opponents), seed=1)
+        for values in (range(1, 40, 2), range(0, 40, 2)):
+            optimizer.ask()
+            optimizer.tell(list(values))
+        return optimizer.population[1].tolist()
+
+    assert survivors(10_000) == list(range(20))
+    assert survivors(1)[0] == 0 and survivors(1)[-1] > 20
 
 
 def test_ep_and_its_ga_share_their_best():
@@ -144,6 +157,16 @@ def test_the_chance_of_help_straight_after_help(retry, improves, chance):
     runs = [help_given(retry, improves, seed) for seed in range(60)]
     again = [second for run in runs for first, second in itertools.pairwise(run) if first]
     assert len(again) > 100 and np.mean(again) == chance
+
+
+def test_cooperation_sends_more_as_the_run_goes_on():
+    scheme = migration.Cooperation(share=0.5, retry=True)
+    optimizer = cga.Optimizer(BOX, cga.Islands(cga.RealGA(20, 20), 2, scheme, 5), seed=1)
+    migrants = []
+    while len(optimizer.ask()):
+        optimizer.tell([1e-9] * 20 + [1] * 20)
+        migrants.append((optimizer.population[1][20:] < 1).sum())
+    assert migrants == [0, 1, 3, 5, 7, 9]
 
 
 def test_each_island_has_its_own_settings():
@@ -249,6 +272,8 @@ def test_the_recipe_for_tours(kind):
         cga.minimize(tour, tour.bounds, x0=[0] * 20)
     with pytest.raises(ValueError, match="needs the method 'tour'"):
         cga.minimize(tour, tour.bounds, "crc")
+    with pytest.raises(ValueError, match="needs their distances"):
+        cga.minimize(bowl, BOX, kind())
 
 
 def test_the_motif_problem():
@@ -268,3 +293,14 @@ def test_f2_and_the_effective_tolerance():
     assert problems.f2([[1, 0, 0], [5, 0, 0], [2, 0, 0]]) == pytest.approx([1, 2**-0.5, 0])
     assert problems.effective_tolerance([2, 6]) == pytest.approx(4 / math.log(3), rel=1e-6)
     assert problems.effective_tolerance([3, 3]) == math.inf
+
+
+def test_the_manuals_lists_name_tests_and_files_that_exist():
+    rows = re.findall(r"^\|.*", (ROOT / "docs/papers.md").read_text(), re.M)
+    sources = [*ROOT.glob("tests/**/test_*.py"), *ROOT.glob("tests/csrc/*.c")]
+    tests = re.findall(r"(?:def test_|TEST\()(\w+)", "".join(p.read_text() for p in sources))
+    listed = re.findall(r"`(\w+)\*`", "\n".join(rows))
+    assert len(listed) > 30
+    assert [start for start in listed if not any(t.startswith(start) for t in tests)] == []
+    files = set(re.findall(r"`(\w+\.c)`", "\n".join(rows)))
+    assert files and files <= {path.name for path in ROOT.glob("csrc/*/*.c")}

@@ -166,6 +166,26 @@ def test_adaptive_mutation_flips_bits_at_the_papers_rates():
     assert rates == pytest.approx(1 / (2 * np.arange(1, 9)), abs=0.015)
 
 
+def test_bits_code_evenly_spaced_values_from_bound_to_bound():
+    points = cga.Optimizer([(2, 9), (0, 1)], cga.BinaryGA(200, bits=[3, 1]), seed=1).ask()
+    assert np.unique(points[:, 0]) == pytest.approx(range(2, 10))
+    assert np.unique(points[:, 1]).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("exclusive", "expected"),
+    [(True, {(True, False), (False, True)}), (False, {(True, True), (False, True)})],
+)
+def test_an_exclusive_child_is_crossed_or_mutated(exclusive, expected):
+    def history(child):
+        return {1, 2} <= set(child), bool(set(child) - {1, 2})  # crossed, mutated
+
+    even = selection.LinearRanking(1)
+    method = cga.RealGA(2, 2, 9, even, crossover.Uniform(0.5), "reset", exclusive=exclusive)
+    broods = (children_of([2] * 40, [1] * 40, method, [(0, 4)] * 40, seed=s) for s in range(20))
+    assert {history(child) for brood in broods for child in brood} == expected
+
+
 def test_a_gray_code_makes_one_flip_reach_both_neighbours():
     def reached(gray):
         method = cga.BinaryGA(2, 2, bits=4, gray=gray, crossover="none", mutation="reset")
