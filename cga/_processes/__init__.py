@@ -4,7 +4,7 @@ What differs between operating systems is in `posix.py` and `windows.py`, which 
 names. `system.py` picks one of them.
 """
 
-from cga._processes.child import call_apart
+from cga._processes.apart import call_apart
 from cga._processes.forking import parent_only
 from cga._processes.lock import Lock
 from cga._processes.output import flush_output, output_is_logged, output_to

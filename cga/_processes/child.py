@@ -6,18 +6,16 @@ import os
 import pickle
 import shutil
 import sys
-import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from cga._processes import system
 from cga._processes.orders import STANDARD_ERROR, Orders
 from cga._processes.output import adopt_streams, flush_output
 from cga.errors import InputError, RunError
 
-_Value = TypeVar("_Value")
 Channel = Any  # with the methods of a multiprocessing.connection.Connection
 Body = Callable[[Channel, mmap.mmap], None]
 
@@ -61,6 +59,7 @@ class Child:
         """The temporary `folder` becomes the child's to remove."""
         self._shared = system.SharedMemory(memory_size, is_named=bool(program.parcel))
         self.memory, self._folder = self._shared.buffer, folder
+        self._program = program  # whose parcel must last as long as children are started
         self.channel: Channel = None
         if program.parcel:
             orders = Orders(None, [program.parcel.name, self._shared.name], program.log, folder)
@@ -136,36 +135,3 @@ def spawned(argument: str) -> None:
 
 def describe_end(status: int | None) -> str:
     return "was ended from outside" if status is None else system.describe_exit(status)
-
-
-def _report(function: Callable[[], object], channel: Channel, memory: mmap.mmap) -> None:
-    try:
-        outcome = function()
-    except Exception as error:
-        outcome = error
-    channel.send(outcome)
-
-
-def call_apart(function: Callable[[], _Value], name: str, timeout: float | None = None) -> _Value:
-    """Calls it in a child whose output is dropped. Raises RunError if that dies or is too slow.
-
-    Where children are spawned, cloudpickle must be able to send the function.
-    """
-    with (
-        closing(Program(partial(_report, function), None, os.devnull)) as program,
-        closing(Child(program)) as child,
-    ):
-        child.start()
-        try:
-            if error := child.channel.recv():
-                raise error
-            deadline = time.monotonic() + (timeout or float("inf"))
-            while not child.has_message(min(0.2, timeout or 1)):
-                if time.monotonic() > deadline:
-                    raise RunError(f"{name} took longer than {timeout:g} s")
-            outcome: _Value = child.channel.recv()
-        except (EOFError, OSError):
-            raise RunError(f"{name} {describe_end(child.end(TIME_TO_EXIT))}") from None
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome

@@ -164,7 +164,7 @@ class Deck:
         frequencies = model.frequencies if bands is None else frequencies_in(parse_bands(bands))
         solution = Solution(model, frequencies, self._z0(z0), direction_from(direction))
         with located(self.path.name):
-            return _processes.call_apart(lambda: _solved(solution), "NEC")
+            return _processes.call_apart(lambda: _solved(solution), "NEC", is_pure=True)
 
     def _unit_of(self, definition: Definition) -> tuple[str, float]:
         match = _WITH_UNIT.fullmatch(definition.expression.text)

@@ -12,6 +12,7 @@ import pytest
 from support import BOX, bowl, command, is_running, outcome, wait_for, write
 
 import cga
+from cga._processes import call_apart
 
 pytestmark = pytest.mark.usefixtures("start_method")
 forked = pytest.mark.parametrize("start_method", ["fork"], indirect=True)
@@ -215,3 +216,12 @@ def test_a_worker_that_has_leaked_all_it_can_is_replaced(error):
 
     result = cga.minimize(objective, BOX, "random", max_evals=400, isolate=True, on_error="skip")
     assert result.failures == 2
+
+
+def test_a_call_apart_survives_a_crash_and_a_spawned_helper_serves_again(start_method):
+    with pytest.raises(cga.RunError, match="solver crashed"):
+        call_apart(os.abort, "solver", is_pure=True)
+    helpers = {call_apart(os.getpid, "solver", is_pure=True) for _ in range(2)}
+    assert len(helpers - {os.getpid()}) == (1 if start_method == "spawn" else 2)
+    with pytest.raises(cga.RunError, match="longer than 0.01 s"):
+        call_apart(lambda: time.sleep(1000), "solver", 0.01, is_pure=True)
