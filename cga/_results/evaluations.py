@@ -169,7 +169,10 @@ class Evaluations:
     def to_pandas(self) -> Any:
         """A DataFrame with the columns of `to_csv`. It needs pandas.
 
-        result.evaluations.to_pandas().nsmallest(10, "fun")
+        Examples:
+            >>> evaluations = cga.minimize(sum, [(0, 5)] * 3, max_evals=40).evaluations
+            >>> len(evaluations.to_pandas().nsmallest(10, "fun"))
+            10
         """
         try:
             import pandas
