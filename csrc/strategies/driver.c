@@ -4,6 +4,10 @@
 
 enum { GENERATION = 50 }; /* evaluations, at least */
 
+size_t driver_generation_size(const Run *run) {
+    return run->goal.kind == CGA_GOAL_VALUE ? GENERATION : fewer(GENERATION, run->box.n + 1);
+}
+
 size_t planned_budget(const Run *run) {
     return run->budget == SIZE_MAX ? 10000 * run->box.n : run->budget;
 }
@@ -145,7 +149,7 @@ static bool tell(Method *method, const Answers *in_box) {
         survey_archive(self);
     self->report(self, &answers, before);
     self->in_generation += answers.count;
-    if (self->in_generation < GENERATION)
+    if (self->in_generation < driver_generation_size(commons->run))
         return false;
     self->in_generation = 0;
     return true;

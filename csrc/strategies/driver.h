@@ -33,6 +33,8 @@ typedef struct Driver {
 /* Call driver_start, create the strategies, then call driver_finish with their largest batch. */
 void driver_start(Driver *driver, Run *run);
 void driver_finish(Driver *driver, size_t capacity);
+/* The least evaluations between reports. A search on responses may be over in a few dozen. */
+size_t driver_generation_size(const Run *run);
 /* Sets the commons and the centre from answers in the unit cube, no more than the capacity. */
 void driver_study_sample(Driver *driver, const Answers *answers);
 

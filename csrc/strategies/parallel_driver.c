@@ -1,6 +1,5 @@
 #include "strategies/parallel_driver.h"
 
-enum { GENERATION = 50 };                     /* evaluations, at least */
 enum { LEAST_SAMPLE = 4, MOST_SAMPLE = 128 }; /* answers that are studied */
 #define FROM_SAMPLE SIZE_MAX
 
@@ -74,7 +73,7 @@ static bool tell_one(Method *method, size_t slot, const Answers *in_box) {
         self->gathered++;
     }
     driver->in_generation++;
-    if (driver->in_generation < more(GENERATION, commons->run->parallel))
+    if (driver->in_generation < more(driver_generation_size(commons->run), commons->run->parallel))
         return false;
     driver->in_generation = 0;
     return true;
