@@ -60,12 +60,12 @@ class Criterion:
     def _signed(self, scope: Scope, bound: Formula | None) -> Array:
         try:
             with np.errstate(all="ignore"):
-                values = self.quantity(scope) - (bound(scope) if bound else 0.0)
+                values = self.quantity(scope) - bound(scope) if bound else self.quantity(scope)
         except ExpressionError as error:
             raise ExpressionError(f"{self.label}: {error}") from None
         except ValueError:
             raise ExpressionError(f"{self.label}: its sides differ in length") from None
-        terms: Array = np.asarray(self.sign * values).ravel()
+        terms: Array = np.asarray(values * float(self.sign)).ravel()
         if terms.dtype.kind == "c":
             raise ExpressionError(f"{self.label} is complex; take abs, db, re, im or phase of it")
         return terms.mean(keepdims=True) if self.is_mean else terms

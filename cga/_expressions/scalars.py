@@ -78,10 +78,11 @@ class Symbols:
         self.values = {} if values is None else values
 
     def value(self, name: str) -> float:
-        found = self.values.get(name, CONSTANTS.get(name))
-        if found is None:
+        if name in self.values:
+            return self.values[name]
+        if name not in CONSTANTS:
             raise unknown("symbol", name, list(self.values), "define it with SY before it is used")
-        return found
+        return CONSTANTS[name]
 
     def function(self, name: str) -> Callable[..., float]:
         if name not in FUNCTIONS:

@@ -63,20 +63,31 @@ def optimize(
 ) -> Design:
     """Varies a deck's dimensions or symbols, starting from its own design.
 
-        design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", limits="gain > 9")
+    Args:
+        deck: a Deck, or the name of its file.
+        vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
+        goals: such as "maximize gain", or a function of a Solution to be lowered. Several are
+            added up. The default is "minimize swr", the worst over the frequencies and feeds.
+        limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
+        tune: find the dimensions that can move, and vary each by this percentage; True is 10.
+        hold: the names of dimensions that stay as they are. "spacing*" is all of a kind.
+        tolerance: the limits must hold when each length is off by this much: metres, or text
+            such as "1mm". With "1mm,2%", coils and capacitors are off by 2%.
+        bands: as for `Deck.evaluate`.
+        z0: as for `Deck.evaluate`.
+        direction: (azimuth, elevation) of the gain; by default where the deck's own is highest.
+        runs: how many searches; the best counts.
+        resume: carry on the same call from its `output` file.
+        **options: the keywords of `cga.minimize`.
 
-    vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
-    goals: such as "maximize gain", or a function of a Solution to be lowered. Several are added
-        up. The default is "minimize swr", the worst over the frequencies and feeds.
-    limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
-    tune: find the dimensions that can move, and vary each by this percentage; True is 10.
-    hold: the names of dimensions that stay as they are. "spacing*" stands for all of a kind.
-    tolerance: the limits must hold when each length is off by this much: metres, or text such as
-        "1mm". With "1mm,2%", coils and capacitors are off by 2%.
-    bands, z0, direction: as for Deck.evaluate. The direction is by default that of the deck's
-        own highest gain.
-    resume: carry on the same call from its `output` file.
-    Other keywords are those of `cga.minimize`. Returns the best design, beside the deck's own.
+    Returns:
+        The best design, rounded and checked, beside the deck's own.
+
+    Examples:
+        >>> deck = "examples/nec/yagi-2m.nec"
+        >>> design = cga.antenna.optimize(deck, tune=True, hold="spacing*", max_evals=20, seed=1)
+        >>> bool(design.after.swr[0] < design.before.swr[0])
+        True
     """
 
 __all__ = [

@@ -1,16 +1,19 @@
 """Working out a deck's cards into a model. A search does this for every candidate."""
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from cga._expressions.parsing import ExpressionError
 from cga._expressions.scalars import Symbols
-from cga.antenna._cards import RUNS, Card, Definition, Parsed
+from cga.antenna._cards import RUNS, Card, Definition, Parsed, expressions_of
 from cga.antenna._errors import DeckError
 from cga.antenna._feeds import find_feeds, how_to_feed
 from cga.antenna._fields import GEOMETRY, integer_fields
+from cga.antenna._geometry import Geometry
 from cga.antenna._model import LIGHT, MOST_FREQUENCIES, Model, Plain
 from cga.antenna._rewriting import rewrite
 
@@ -155,11 +158,11 @@ def _add_card(model: Model, entry: Card, scope: Symbols, previous: str) -> None:
         _add_control(model, card, previous)
 
 
-def build_model(parsed: Parsed, values: Mapping[str, float]) -> Model:
-    """`values` replace the symbols of those names, given in lower case."""
-    model, previous = Model(parsed.comments, warnings=list(parsed.warnings)), ""
-    scope = Symbols(model.symbols)
-    for entry in parsed.entries:
+def _work_out(
+    model: Model, entries: Sequence[Card | Definition], values: Mapping[str, float]
+) -> None:
+    scope, previous = Symbols(model.symbols), ""
+    for entry in entries:
         try:
             if isinstance(entry, Definition):
                 name = entry.name.lower()
@@ -169,5 +172,43 @@ def build_model(parsed: Parsed, values: Mapping[str, float]) -> Model:
                 previous = previous if entry.name in _WITHIN_GROUPS else entry.name
         except (DeckError, ExpressionError) as error:
             raise DeckError(f"line {entry.line}: {error}") from None
+
+
+def build_model(parsed: Parsed, values: Mapping[str, float]) -> Model:
+    """`values` replace the symbols of those names, given in lower case."""
+    model = Model(parsed.comments, warnings=list(parsed.warnings))
+    _work_out(model, parsed.entries, values)
     _finish(model)
     return model
+
+
+def _layout(model: Model) -> list[Any]:
+    """All of the geometry that the control cards depend on."""
+    return [(wire.tag, wire.splits, wire.radii) for wire in model.geometry.wires]
+
+
+class Rebuilder:
+    """Builds the models of candidates. Where only wires move, they share the deck's controls."""
+
+    def __init__(self, parsed: Parsed, own: Model, varied: Iterable[str]) -> None:
+        self._parsed, self._own, self._layout = parsed, own, _layout(own)
+        self._entries: list[Card | Definition] = []
+        self._moves_only_wires = True
+        changing = set(varied)
+        for entry in parsed.entries:
+            changes = any(each.names & changing for each in expressions_of(entry))
+            if isinstance(entry, Definition) and changes:
+                changing.add(entry.name.lower())
+            if isinstance(entry, Definition) or entry.name in GEOMETRY:
+                self._entries.append(entry)
+            elif changes:
+                self._moves_only_wires = False
+
+    def __call__(self, values: Mapping[str, float]) -> Model:
+        if self._moves_only_wires:
+            model = copy.copy(self._own)
+            model.geometry, model.structure, model.symbols, model.repair = Geometry(), [], {}, None
+            _work_out(model, self._entries, values)
+            if _layout(model) == self._layout:
+                return model
+        return build_model(self._parsed, values)

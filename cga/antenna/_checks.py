@@ -28,12 +28,12 @@ def _dot(a: Array, b: Array) -> Any:
 
 def near_pairs(segments: Segments, within_wires: bool = False) -> Iterator[tuple[Any, Any]]:
     """Pairs of segments whose bounding spheres overlap."""
-    centres, reach = segments.centres, segments.lengths / 2 + segments.radii
+    centres, reach = segments.centres.T.copy(), segments.lengths / 2 + segments.radii
     owners = np.arange(len(reach)) if within_wires else segments.wires
-    for first in range(0, len(centres), _ROWS_AT_ONCE):
+    for first in range(0, len(reach), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        x, y, z = (axis[rows, None] - axis[first:] for axis in centres.T)
-        near = x * x + y * y + z * z < (reach[rows, None] + reach[first:]) ** 2
+        apart = centres[:, rows, None] - centres[:, None, first:]
+        near = (apart * apart).sum(axis=0) < (reach[rows, None] + reach[first:]) ** 2
         a, b = (near & (owners[rows, None] < owners[first:])).nonzero()
         if len(a):
             yield a + first, b + first

@@ -155,9 +155,19 @@ class Deck:
     ) -> Solution:
         """Solves the deck, in a process of its own, and checks the model.
 
-        bands: frequencies in place of the deck's: MHz, "LOW:HIGH[:POINTS]", or a list of these.
-        z0: the impedance that SWR refers to; by default the deck's Z0, or 50 ohms.
-        direction: (azimuth, elevation) of the gain; by default that of the highest.
+        Args:
+            values: symbols to replace, by name.
+            bands: frequencies in place of the deck's: MHz, "LOW:HIGH[:POINTS]", or a list of these.
+            z0: the impedance that SWR refers to; by default the deck's Z0, or 50 ohms.
+            direction: (azimuth, elevation) of the gain; by default that of the highest.
+
+        Returns:
+            Impedance, SWR and gain at each frequency, and the warnings of the checks.
+
+        Examples:
+            >>> solution = cga.antenna.Deck("examples/nec/yagi.nec").evaluate()
+            >>> round(float(solution.gain_dbi[0]), 1)
+            12.4
         """
         require_pynec()
         model = self._model(values)

@@ -299,22 +299,22 @@ class Geometry:
     @cached_property
     def segments(self) -> Segments:
         """Once the geometry is complete."""
-        pieces = [
-            (wire.splits, wire.tag, wire.line, index)
-            for index, wire in enumerate(self.wires)
-            for _ in wire.radii
-        ]
-        splits, tags, lines, wires = np.array(pieces).T
-        firsts = np.concatenate([wire.corners[:-1] for wire in self.wires])
-        lasts = np.concatenate([wire.corners[1:] for wire in self.wires])
-        radii = np.array([radius for wire in self.wires for radius in wire.radii])
-        piece = np.arange(len(pieces)).repeat(splits)
-        place = np.arange(len(piece)) - (splits.cumsum() - splits)[piece]
-        steps = ((lasts - firsts) / splits[:, None])[piece]
-        starts = firsts[piece] + place[:, None] * steps
-        lengths = np.sqrt((steps * steps).sum(axis=1))
-        labels = tags[piece], lines[piece], wires[piece]
-        return Segments(starts, starts + steps, radii[piece], *labels, lengths, starts + steps / 2)
+        rows = []  # of each straight piece
+        for index, wire in enumerate(self.wires):
+            corners = wire.corners.tolist()
+            for start, end, radius in zip(corners, corners[1:], wire.radii, strict=False):
+                length = math.dist(start, end) / wire.splits
+                rows.append((*start, *end, radius, length, wire.splits, wire.tag, wire.line, index))
+        splits = [wire.splits for wire in self.wires for _ in wire.radii]
+        table = np.array(rows).repeat(splits, axis=0)
+        places = np.array([place for count in splits for place in range(count)], float)
+        steps = (table[:, 3:6] - table[:, :3]) / table[:, 8:9]
+        starts = table[:, :3] + places[:, None] * steps
+        tags, lines, wires = table[:, 9:].astype(np.int64).T
+        radii, lengths = table[:, 6], table[:, 7]
+        return Segments(
+            starts, starts + steps, radii, tags, lines, wires, lengths, starts + steps / 2
+        )
 
 
 _ACTIONS: dict[str, Callable[[Geometry, int, list[float]], None]] = {

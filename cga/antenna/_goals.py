@@ -45,7 +45,7 @@ def _decibels(amplitude: Any) -> Any:
 
 def _swr(impedance: Any, z0: float) -> Any:
     resistance, least = impedance.real, _LEAST_RESISTANCE * z0
-    if resistance.min() < least:
+    if min(resistance.flat) < least:
         continued = least / (2 - np.minimum(resistance / least, 1))
         resistance = np.where(resistance < least, continued, resistance)
     return (abs(impedance + z0) + abs(impedance - z0)) ** 2 / (4 * z0 * resistance)
@@ -97,11 +97,15 @@ class _Scope(Named):
         self.values, self._aims, self._aim, self._responses = symbols, aims, aim, responses
         self._fields_read = 0
 
+    def _own(self, name: str) -> Any:
+        values, rows = self._responses[name], self._aim.rows
+        return values if len(values) == len(rows) else values[rows]
+
     def _field(self, name: str) -> Any:
-        return _decibels(self._responses[name][self._aim.rows])
+        return _decibels(self._own(name))
 
     def _of_feed(self, name: str, number: Any = None) -> Any:
-        impedances = self._responses["impedance"][self._aim.rows]
+        impedances = self._own("impedance")
         if number is not None:
             count = impedances.shape[1]
             if np.ndim(number) or number not in range(1, count + 1):
@@ -112,7 +116,7 @@ class _Scope(Named):
         ratios, rule = _swr(impedances, self._aims.z0), self._aim.rule
         if rule.quantity.text == "swr" and rule.sign > 0 and not rule.is_mean:
             return ratios.T  # a term for each feed is smoother than the worst of them
-        return ratios.max(axis=1)
+        return ratios[:, 0] if ratios.shape[1] == 1 else ratios.max(axis=1)
 
     def _result(self, name: str) -> Any:
         if name in _OF_A_FEED:
@@ -123,7 +127,8 @@ class _Scope(Named):
             return self._field("peak")
         if name == "fr":
             return self._field("forward") - self._field("rear").max(axis=1)
-        return self._field("forward") - (self._field("backward") if name == "fb" else 0)
+        forward = self._field("forward")
+        return forward - self._field("backward") if name == "fb" else forward
 
     def value(self, name: str) -> Any:
         if name in self.values and name not in QUANTITIES:
@@ -185,6 +190,12 @@ def _aim(kind: str, number: int, given: Any, bands: list[Band], symbols: Iterabl
     return Aim(f"{kind}{number}", rule, parse_bands(rule.where) if rule.where else bands)
 
 
+def _names_in(aims: list[Aim]) -> set[str]:
+    """As they are written, and as the deck has them."""
+    names = {name for aim in aims if aim.is_text for name in aim.rule.names}
+    return names | {name.removeprefix("sy_") for name in names}
+
+
 class Aims:
     """In `goal_terms` and `limit_terms` lower is better, and of each array the worst counts."""
 
@@ -196,9 +207,8 @@ class Aims:
         self.limits = [_aim("limit", i, each, bands, symbols) for i, each in enumerate(limits, 1)]
         aims = self.goals + self.limits
         self.asked = sorted({mhz for aim in aims for mhz in frequencies_in(aim.bands)})
-        names = {name for aim in aims if aim.is_text for name in aim.rule.names}
-        self.symbols = {name.removeprefix("sy_") for name in names} | names
-        results = {name.removeprefix("nec_") for name in names}
+        self.goal_names, self.limit_names = _names_in(self.goals), _names_in(self.limits)
+        results = {name.removeprefix("nec_") for name in _names_in(aims)}
         self.fields = sorted({each for name in results for each in _FIELDS_FOR.get(name, [])})
         self._needs_swr = any("swr" in aim.results for aim in aims)
         self._special = [aim.key for aim in aims if not aim.is_text or "gain" in aim.calls]

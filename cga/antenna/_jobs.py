@@ -105,20 +105,31 @@ def optimize(
 ) -> Design:
     """Varies a deck's dimensions or symbols, starting from its own design.
 
-        design = cga.antenna.optimize("yagi.nec", tune=10, bands="144:146", limits="gain > 9")
+    Args:
+        deck: a Deck, or the name of its file.
+        vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
+        goals: such as "maximize gain", or a function of a Solution to be lowered. Several are
+            added up. The default is "minimize swr", the worst over the frequencies and feeds.
+        limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
+        tune: find the dimensions that can move, and vary each by this percentage; True is 10.
+        hold: the names of dimensions that stay as they are. "spacing*" is all of a kind.
+        tolerance: the limits must hold when each length is off by this much: metres, or text
+            such as "1mm". With "1mm,2%", coils and capacitors are off by 2%.
+        bands: as for `Deck.evaluate`.
+        z0: as for `Deck.evaluate`.
+        direction: (azimuth, elevation) of the gain; by default where the deck's own is highest.
+        runs: how many searches; the best counts.
+        resume: carry on the same call from its `output` file.
+        **options: the keywords of `cga.minimize`.
 
-    vary: (low, high) or (low, high, step) by symbol, or with `tune` by dimension.
-    goals: such as "maximize gain", or a function of a Solution to be lowered. Several are added
-        up. The default is "minimize swr", the worst over the frequencies and feeds.
-    limits: such as "swr < 1.5", or a function of a Solution that must be at or below 0.
-    tune: find the dimensions that can move, and vary each by this percentage; True is 10.
-    hold: the names of dimensions that stay as they are. "spacing*" stands for all of a kind.
-    tolerance: the limits must hold when each length is off by this much: metres, or text such as
-        "1mm". With "1mm,2%", coils and capacitors are off by 2%.
-    bands, z0, direction: as for Deck.evaluate. The direction is by default that of the deck's
-        own highest gain.
-    resume: carry on the same call from its `output` file.
-    Other keywords are those of `cga.minimize`. Returns the best design, beside the deck's own.
+    Returns:
+        The best design, rounded and checked, beside the deck's own.
+
+    Examples:
+        >>> deck = "examples/nec/yagi-2m.nec"
+        >>> design = cga.antenna.optimize(deck, tune=True, hold="spacing*", max_evals=20, seed=1)
+        >>> bool(design.after.swr[0] < design.before.swr[0])
+        True
     """
     if goals is None:
         goals = options.pop("goal", None)
@@ -141,9 +152,16 @@ def optimize(
 def parametrize(deck: DeckOrPath, percent: float = 10) -> Deck:
     """The same model, with an SY symbol and a range comment for each dimension that can move.
 
-        print(cga.antenna.parametrize("plain.nec").ranges)
+    Args:
+        deck: a Deck, or the name of its file.
+        percent: how far each range reaches to either side.
 
-    percent: how far each range reaches to either side. Returns a new Deck; no file is written.
+    Returns:
+        A new Deck. No file is written.
+
+    Examples:
+        >>> cga.antenna.parametrize("examples/nec/yagi-2m.nec").ranges["driven"]
+        (0.873, 1.067)
     """
     return Tuning(_deck(deck), percentage(percent)).parametric
 
@@ -154,17 +172,35 @@ def try_builds(
     limits: Any = None,
     *,
     vary: Mapping[str, Any] | None = None,
-    **options: Any,
+    goals: Any = None,
+    tune: float | bool | None = None,
+    hold: Any = None,
+    bands: Any = None,
+    z0: float | None = None,
+    direction: Any = None,
 ) -> Builds:
     """How a deck's own design fares when each dimension is off by up to `tolerance`.
 
-        print(cga.antenna.try_builds("yagi.nec", "1mm", "swr < 1.5", bands="144:146").share)
+    Args:
+        deck: a Deck, or the name of its file.
+        tolerance: as for `optimize`, as are `limits`, `goals`, `hold`, `bands`, `z0` and
+            `direction`.
+        vary: the symbols that have errors, with any ranges. By default they are the dimensions
+            that tuning finds.
+        tune: True gives those dimensions errors as well as the symbols in `vary`.
 
-    vary: the symbols that have errors; by default the dimensions that `tune` finds.
-    The other keywords are goals, tune, hold, bands, z0 and direction, as for `optimize`.
+    Returns:
+        The share of builds that meet the limits, and the dimensions that matter most.
+
+    Examples:
+        >>> builds = cga.antenna.try_builds("examples/nec/yagi-2m.nec", "2mm")
+        >>> next(iter(builds.weights))
+        'director1'
     """
-    options = {"tune": None if vary else True} | {k: v for k, v in options.items() if v is not None}
-    objective = DeckObjective(_deck(deck), vary, limits=limits, tolerance=tolerance, **options)
+    tune = tune or not vary
+    objective = DeckObjective(
+        _deck(deck), vary, goals, limits, bands, z0, direction, tune, hold, tolerance
+    )
     assert objective.tolerance is not None
     x = objective.variation.own
     across = objective.with_more(Sweep(objective, x).hidden_peaks())

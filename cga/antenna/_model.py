@@ -51,6 +51,7 @@ class Model:
     z0: float | None = None
     repair: Repair | None = None
     warnings: list[str] = field(default_factory=list)
+    _by_tag: dict[float, Any] = field(default_factory=dict)
 
     def cards(self, *names: str) -> list[Plain]:
         return [card for card in self.controls if card.name in names]
@@ -71,11 +72,12 @@ class Model:
 
     def with_tag(self, tag: float) -> Any:
         """The indices of a tag's segments; tag 0 has all."""
-        tags = self.geometry.segments.tags
-        found = (tags == tag).nonzero()[0] if tag else np.arange(len(tags))
-        if not len(found):
+        if tag not in self._by_tag:
+            tags = self.geometry.segments.tags
+            self._by_tag[tag] = np.flatnonzero(tags == tag) if tag else np.arange(len(tags))
+        if not len(self._by_tag[tag]):
             raise DeckError(f"no wire has the tag {tag:g}")
-        return found
+        return self._by_tag[tag]
 
     def between(self, tag: float, first: float, last: float = 0) -> Any:
         own = self.with_tag(tag)

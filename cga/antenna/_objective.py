@@ -62,7 +62,8 @@ class DeckObjective(Objective):
         given = listed(goals) or ["minimize swr"], listed(limits)
         symbols = list(self.variation.parametric._own.symbols)
         self.aims = Aims(*given, own_bands, symbols, self.z0)
-        self._chain = self.variation.chain_to(self.aims.symbols)
+        self._goal_chain = self.variation.chain_to(self.aims.goal_names)
+        self._chain = self.variation.chain_to(self.aims.goal_names | self.aims.limit_names)
         self.wavelength = LIGHT / self.frequencies[-1]
         self.tolerance = None if tolerance is None else parse_tolerance(tolerance, self.wavelength)
         self.direction = direction_from(direction) or self._strongest_direction()
@@ -118,7 +119,7 @@ class DeckObjective(Objective):
         """One value and its constraints: for a run that has no archive, or is of release 1.0."""
         plain = copy.copy(self)
         plain.has_responses = False
-        plain.constraints = len(self.excesses(self._own_responses(), self.variation.own))
+        plain.constraints = len(self._constraints(self._sample_responses(), self.variation.own))
         plain._recipe = {key: value for key, value in self._recipe.items() if key != "round"}
         return plain
 
@@ -142,7 +143,7 @@ class DeckObjective(Objective):
         azimuth, elevation = self.deck.evaluate(bands=middle)._points[0].forward
         return Direction(round(azimuth) % 360, round(elevation))
 
-    def _own_responses(self) -> Responses:
+    def _sample_responses(self) -> Responses:
         """Made up, but of the right shapes."""
         count, feeds = len(self.frequencies), len(self.deck._own.feeds)
         responses: Responses = {"impedance": np.full((count, feeds), self.z0 + 1j)}
@@ -157,8 +158,8 @@ class DeckObjective(Objective):
     def _try_rules(self) -> None:
         """So that a fault in a goal or limit shows before any file is touched."""
         with located(self.name):
-            self.cost(self._own_responses(), self.variation.own)
-            self.excesses(self._own_responses(), self.variation.own)
+            self.cost(self._sample_responses(), self.variation.own)
+            self.excesses(self._sample_responses(), self.variation.own)
 
     def search_options(self) -> tuple[list[tuple[float, float]], dict[str, Any]]:
         """The bounds, and the keywords that go with them. The deck's own design is the start."""
@@ -174,7 +175,7 @@ class DeckObjective(Objective):
 
     def goal_terms(self, responses: Responses, x: Array) -> list[Array]:
         """An array for each goal. Lower is better, and of each array the worst counts."""
-        return self.aims.goal_terms(responses, self.symbols_at(x))
+        return self.aims.goal_terms(responses, self.variation.symbols_at(x, self._goal_chain))
 
     def cost(self, responses: Responses, x: Array) -> float:
         """The sum of the goals, lower being better."""
@@ -182,7 +183,8 @@ class DeckObjective(Objective):
 
     def excesses(self, responses: Responses, x: Array) -> Array:
         """The terms of all limits, which hold at or below 0."""
-        return np.concatenate([[], *self.aims.limit_terms(responses, self.symbols_at(x))])
+        terms = self.aims.limit_terms(responses, self.symbols_at(x))
+        return np.concatenate(terms) if terms else np.empty(0)
 
     def solution_of(self, model: Model, x: Array) -> Solution:
         solution = Solution(model, self.frequencies, self.z0, self.direction)
@@ -216,6 +218,15 @@ class DeckObjective(Objective):
             return None, None
         return self._signed_goal, self._tightened_limits if self.aims.limits else None
 
+    def _constraints(self, responses: Responses, x: Array) -> Array:
+        """Without responses, a worst case has one value for each frequency, whatever it uses."""
+        parts: list[Any] = [[]]
+        all_terms = self.aims.limit_terms(responses, self.symbols_at(x))
+        for aim, terms in zip(self.aims.limits, all_terms, strict=True):
+            count = len(aim.rows) if aim.is_text and not aim.rule.is_mean else 1
+            parts.append(np.resize(terms, (max(len(terms) // count, 1), count)).max(axis=0))
+        return np.concatenate(parts)
+
     def _answer(self, x: Array) -> Any:
         try:
             responses = self.responses_at(x)
@@ -224,7 +235,7 @@ class DeckObjective(Objective):
         if self.has_responses:
             return responses
         value = self.cost(responses, x) * (-1 if self.maximize else 1)
-        return (value, self.excesses(responses, x)) if self.constraints else value
+        return (value, self._constraints(responses, x)) if self.constraints else value
 
     def evaluate(self, x: Any, *args: Any) -> tuple[float, Array]:
         return Objective.evaluate(self.without_responses(), x, *args)

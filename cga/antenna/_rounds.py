@@ -55,7 +55,8 @@ def check_times(budget: int, dimensions: int) -> list[int]:
 
 def _between_frequencies(objective: DeckObjective, x: Array, sweep: Sweep) -> _Verdict:
     missed = [mhz for mhz, excess in sweep.hidden_peaks().items() if excess > 0]
-    if not missed or objective.excesses(objective.responses_at(x), x).max() > 0:
+    terms = objective.aims.limit_terms(objective.responses_at(x), objective.symbols_at(x))
+    if not missed or sum(max(each.max(), 0) for each in terms) > sweep.violation / 2:
         return _Verdict(sweep.violation == 0)
     more = objective.with_more(missed)
     terms = more.aims.limit_terms(more.responses_at(x), more.symbols_at(x))

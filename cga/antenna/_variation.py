@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from cga._expressions.parsing import ExpressionError
-from cga._expressions.scalars import Symbols, parse
+from cga._expressions.scalars import Expression, Symbols, parse
 from cga._values import Array, describe, real_number, unknown_name
-from cga.antenna._building import build_model
-from cga.antenna._cards import Definition
+from cga.antenna._building import Rebuilder
 from cga.antenna._deck import Deck
 from cga.antenna._errors import DeckError, located
 from cga.antenna._junctions import keeps_joints
@@ -86,6 +85,7 @@ class Variation:
         if not self.ranges:
             raise InputError("every dimension is held, so nothing is left to vary")
         self._keys = [name.lower() for name in self.ranges]
+        self._rebuild = Rebuilder(self.parametric._parsed, self.parametric._own, self._keys)
         self.own = np.array([self.parametric._own.symbols[key] for key in self._keys])
 
     def _given_ranges(self, vary: Mapping[str, Any]) -> Ranges:
@@ -116,24 +116,24 @@ class Variation:
         return start
 
     def model_at(self, x: Array) -> Model:
-        return build_model(self.parametric._parsed, dict(zip(self._keys, x.tolist(), strict=True)))
+        return self._rebuild(dict(zip(self._keys, x.tolist(), strict=True)))
 
-    def chain_to(self, names: Iterable[str]) -> list[Definition]:
-        """The definitions that these symbols depend on, in order."""
+    def chain_to(self, names: Iterable[str]) -> list[tuple[str, Expression]]:
+        """The definitions that give these symbols from those that vary, in order."""
         needed, chain = set(names), []
         for definition in reversed(self.parametric._definitions):
-            if definition.name.lower() in needed:
-                chain.append(definition)
+            name = definition.name.lower()
+            if name in needed and name not in self._keys:
+                chain.append((name, definition.expression))
                 needed |= definition.expression.names
         return chain[::-1]
 
-    def symbols_at(self, x: Array, chain: list[Definition]) -> dict[str, float]:
-        scope = Symbols()
-        given = dict(zip(self._keys, x.tolist(), strict=True)) if chain else {}
-        for definition in chain:
-            name = definition.name.lower()
+    def symbols_at(self, x: Array, chain: list[tuple[str, Expression]]) -> dict[str, float]:
+        """Those that vary, and those of the chain."""
+        scope = Symbols(dict(zip(self._keys, x.tolist(), strict=True)))
+        for name, expression in chain:
             try:
-                scope.values[name] = given[name] if name in given else definition.expression(scope)
+                scope.values[name] = expression(scope)
             except ExpressionError:
                 scope.values[name] = math.nan
         return scope.values

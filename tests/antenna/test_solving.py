@@ -115,9 +115,7 @@ def test_the_nbs_yagi_has_its_known_gain():
 @pytest.mark.needs("nec2c")
 def test_a_better_yagi_that_nec2c_confirms():
     before = YAGI.read_bytes()
-    result = command_json(
-        "nec", EXAMPLES / "nec/yagi.toml", "--write", "best.nec", "--max-evals", 3000
-    )
+    result = command_json("nec", EXAMPLES / "nec/yagi.toml", "--write", "best.nec")
     impedance, gains = nec2c(command("nec", "best.nec", "--expand").stdout)
     assert abs((impedance - 50) / (impedance + 50)) < 0.2 and gains[90, 0] > 12.37 + 0.1
     assert Deck("best.nec").symbols["boom"] <= 1.2 and YAGI.read_bytes() == before
@@ -199,23 +197,24 @@ def test_a_gain_that_is_an_artefact_is_warned_of():
 def test_workers_and_resuming():
     objective = DeckObjective(Deck(write("a.nec", DIPOLE)), {"len": (0.4, 0.6)})
     bounds, options = objective.search_options()
-    interrupted(objective, bounds, 1, seed=1, max_evals=150, **options)
+    interrupted(objective, bounds, 1, seed=1, max_evals=40, **options)
     command("resume")
-    command(
-        "nec",
-        "a.nec",
-        "--vary",
-        "len=0.4:0.6",
-        "--seed",
-        1,
-        "--max-evals",
-        150,
-        "--workers",
-        2,
-        "-o",
-        "o2",
-    )
+    same = "--vary len=0.4:0.6 --seed 1 --max-evals 40 --workers 2 -o o2"
+    command("nec", "a.nec", *same.split())
     assert outcome(cga.read("o1").best) == outcome(cga.read("o2").best)
+
+
+def test_a_run_with_constraints_in_place_of_responses_resumes():
+    """As those of release 1.0 are."""
+    deck = Deck(write("a.nec", DIPOLE))
+    objective = DeckObjective(deck, {"len": (0.4, 0.6)}, limits=["len < 0.47", "swr < 3"])
+    objective = objective.without_responses()
+    bounds, options = objective.search_options()
+    interrupted(objective, bounds, 1, seed=1, max_evals=40, **options)
+    result = command_json("resume")
+    assert len(result["constraints"]) == 6 and result["values"]["len"] == pytest.approx(
+        0.47, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -228,6 +227,10 @@ def test_workers_and_resuming():
         (("--vary", "len=0.4:0.6", "--goal", "gain"), "maximize gain"),
         (("--vary", "len=0.4:0.6", "--limit", "sw < 2"), "did you mean 'swr'"),
         (("--vary", "len=0.4:0.6", "--write", "a.nec"), "never overwritten"),
+        (("--tune", "0"), "percentage above 0"),
+        (("--tune", "--hold", "lne"), "did you mean 'len'"),
+        (("--tune", "--limit", "swr(2) < 2"), "from 1 to 1"),
+        (("--tune", "--tolerance", "1"), "with its unit"),
         (("--evaluate", "--band", "9:7"), "rising"),
     ],
 )

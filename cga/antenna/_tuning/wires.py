@@ -21,7 +21,7 @@ _AXES = np.eye(3)
 # How far an equation may be from following from the earlier ones, and still be dropped.
 _JUNCTION, _ROUNDED, _WELL_PUT = 1e-4, 2e-3, 0.1
 _CROWD = 12  # a part with more kinds of rod is a mesh or a body, and is scaled as a whole
-_FEED_WIRE, _CLEARANCE = 0.05, 0.005  # shares of the longest rod, below which these are held
+_FEED_WIRE, _CLEARANCE = 0.1, 0.005  # shares of the longest rod, below which these are held
 _CURVES: dict[str, dict[str, tuple[int, ...]]] = {
     "GA": {"arc_radius": ARC_RADIUS},
     "GH": {"helix_length": HELIX_LENGTH, "helix_radius": HELIX_RADII},
