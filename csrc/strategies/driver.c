@@ -66,6 +66,17 @@ static size_t ask_starts(Driver *self, double *points) {
     return self->sampled = more(run->start_count, 1);
 }
 
+/* The way to the cube and back can change the last bit, and the best point would be paid twice. */
+static void place_in_box(const Driver *self, const double *point, double *x) {
+    const Commons *commons = &self->commons;
+    const Run *run = commons->run;
+    if (commons->best_entry < run->archive.count &&
+        !memcmp(point, commons->best, commons->n * sizeof *point))
+        copy_reals(x, archive_point(run, commons->best_entry), commons->n);
+    else
+        to_box(run, point, x);
+}
+
 static size_t ask(Method *method, double *points) {
     Driver *self = (Driver *)method;
     const Run *run = self->commons.run;
@@ -84,7 +95,7 @@ static size_t ask(Method *method, double *points) {
         if (self->in_box)
             to_unit(run, points + offset, self->points + offset);
         else
-            to_box(run, self->points + offset, points + offset);
+            place_in_box(self, self->points + offset, points + offset);
     }
     return self->asked;
 }

@@ -8,7 +8,7 @@
 #define SHORTEST_RETRY 0.3   /* of a step that has gained, while no longer one has lost */
 #define LONGEST_RETRY 10     /* likewise */
 #define WORTHWHILE_MOVE 0.01 /* of the best step, for one more trial */
-#define WORTHWHILE_GAIN 0.01 /* of the gain so far, likewise */
+#define WORTHWHILE_GAIN 0.03 /* of the gain so far, likewise */
 enum { MOST_TRIALS = 10 };
 
 /* From Newton's divided differences; `slope` is the parabola's at b. */

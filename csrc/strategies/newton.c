@@ -1,15 +1,14 @@
 #include "strategies/newton.h"
 
 /* Tuned. */
-#define FIRST_LENGTH 0.3    /* of a step, in the unit cube */
-#define GROWTH 3            /* of the first trial over the last step */
-#define OVERSHOOT 3e4       /* so each new direction is tried by a line search, however flat */
+#define FIRST_LENGTH 0.5    /* of a step, in the unit cube */
+#define GROWTH 2.2          /* of the first trial over the last step */
+#define OVERSHOOT 6e4       /* so each new direction is tried by a line search, however flat */
 #define WINDOW 3            /* steps over which progress is judged */
 #define HOPELESS_GAIN 0.1   /* of the gap to the best point, in that window */
 #define LEADING_NOISE 1e3   /* a site within this many times the noise of the best point leads */
 #define LEADING_SPREAD 1e-6 /* with constraints, one within this share of the values' spread */
 #define ROUGH_NOISE 1e-9    /* over the value */
-#define ROUGH_SPACING 1e-9  /* in the unit cube, at which values first differ */
 enum { ITERATIONS = 100, ITERATIONS_A_VARIABLE = 20 }; /* at most, in an episode */
 
 enum { START, NOISE, GRADIENT, LINE, PHASES };
@@ -26,13 +25,16 @@ void newton_begin(Newton *self, const double *start) {
 }
 
 bool newton_sees_roughness(const Newton *self) {
-    return self->first_noise > ROUGH_NOISE || self->sqp.gradient.spacing > ROUGH_SPACING;
+    return self->is_rough;
 }
 
 static size_t ask(Strategy *strategy, double *points) {
     Newton *self = (Newton *)strategy;
-    /* The first point of the first test for noise is the site again, and must not be looked up. */
-    self->commons->run->repeats = self->phase == NOISE && !self->knows_noise;
+    /* The first point of a test for noise is the site again. Once in a run it is not looked up. */
+    if (self->phase == NOISE && !self->is_site_known && !self->commons->is_noise_tested) {
+        self->commons->run->repeats = 1;
+        self->commons->is_noise_tested = true;
+    }
     if (self->phase == NOISE)
         return noise_ask(&self->sqp.gradient, &self->site, points);
     if (self->phase == GRADIENT)
@@ -107,13 +109,18 @@ static bool finish_line(Newton *self) {
 static bool tell_start(Newton *self, const Answers *answers) {
     site_set(&self->site, self->commons->run, answers->points, answers->constraints,
              answers->scores[0]);
+    const Archive *archive = &self->commons->run->archive;
+    self->is_site_known = archive->known && answers->entries[0] < archive->known;
     self->phase = self->knows_noise ? GRADIENT : NOISE;
     self->sqp.gradient.noise = self->first_noise;
     return !score_has_value(self->site.score);
 }
 
 static bool tell_noise(Newton *self, const Answers *answers) {
-    if (!noise_tell(&self->sqp.gradient, &self->site, answers))
+    bool has_measured = noise_tell(&self->sqp.gradient, &self->site, answers);
+    if (!self->knows_noise)
+        self->is_rough |= !has_measured || self->sqp.gradient.noise > ROUGH_NOISE;
+    if (!has_measured)
         return false;
     if (!self->knows_noise)
         self->first_noise = self->sqp.gradient.noise;
@@ -177,6 +184,8 @@ Newton *newton_create(Commons *commons) {
     KEEP(run, self->line);
     KEEP(run, self->iteration);
     KEEP(run, self->knows_noise);
+    KEEP(run, self->is_rough);
+    KEEP(run, self->is_site_known);
     KEEP(run, self->first_noise);
     KEEP(run, self->has_moved);
     KEEP(run, self->gains);

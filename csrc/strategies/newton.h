@@ -14,7 +14,7 @@ typedef struct {
     Sqp sqp;
     LineSearch line;
     Site site, trial;
-    size_t phase, iteration, knows_noise, has_moved;
+    size_t phase, iteration, knows_noise, is_rough, is_site_known, has_moved;
     double gains[NEWTON_MEMORY]; /* in merit, of the last steps */
     double last_length, first_noise;
 } Newton;

@@ -23,6 +23,7 @@
 #define PEER_FACTOR 8         /* for fresh starts that do as well as CMA-ES */
 #define OUTCLASSED_FACTOR 0.5 /* for those that do not */
 #define LEAD_MEMORY 10        /* evaluations a variable for which a gain counts as leading */
+#define OPENING_PATIENCE 2    /* times that, for the first local search */
 #define TRIVIAL_ROUNDINGS 1e3 /* a gain of so many times the value's resolution is no win */
 #define TRIVIAL_SPREAD 1e-9   /* nor is this share of the first values' spread */
 #define LEAST_ALLOWANCE 50    /* evaluations that an episode may plan for */
@@ -41,11 +42,12 @@
 
 /* Local searches */
 #define FIRST_RADIUS 0.25 /* of a trust region */
-#define RESTART_RADIUS 0.1
+#define RESTART_RADIUS 0.2
 #define POLISHING_RADIUS 0.05
-#define MODEL_OPENING 8  /* times n + 1 evaluations, before quasi-Newton steps take over */
-#define NEWTON_BUDGET 15 /* times n + 1 evaluations that must be left for that */
-#define HOP_SHARE 0.25   /* of restarts begin near the best point */
+#define MODEL_OPENING 3     /* times n + 1 evaluations, before quasi-Newton steps take over */
+#define NEWTON_BUDGET 18    /* times n + 1 evaluations that must be left for that */
+#define HOP_SHARE 0.25      /* of restarts begin near the best point */
+#define FORGETFUL_SHARE 0.7 /* of the model's fresh starts do not learn from earlier points */
 #define STEPPED_HOP_SHARE 0.7
 #define LONGEST_HOP 0.2
 #define HOP_RANGE 0.1 /* the shortest over the longest */
@@ -59,8 +61,9 @@
 #define GENERATIONS_A_VARIABLE 12
 #define FIRST_SIGMA 0.15
 #define LATER_SIGMA 0.11
-#define WALK_LENGTH 100 /* of the first walk, with the next for each variable; then 4 times more   \
-                         */
+#define WALK_LENGTH                                                                                \
+    100 /* of the first walk, with the next for each variable; then 4 times more                   \
+         */
 #define WALK_LENGTH_A_VARIABLE 10
 
 enum { MODEL, NEWTON, AXES, CMA, SHADE, CRC, WALK, ARMS };
@@ -189,6 +192,8 @@ static void begin_model(Portfolio *self, Arm *arm) {
         modelling_start(run, best, hop, self->start);
     }
     trust_region_begin(self->model, self->start, radius);
+    if (arm->episodes && !arm->is_refining && random_chance(&run->random, FORGETFUL_SHARE))
+        trust_region_ignore_past(self->model);
 }
 
 static void begin_newton(Portfolio *self, Arm *arm) {
@@ -349,12 +354,12 @@ static void charge(Portfolio *self, size_t index, size_t count, double gain) {
     Arm *arm = &self->arms[index];
     arm->spent += count;
     arm->gain += gain;
-    if (gain > 0)
+    if (gain > TRIVIAL_ROUNDINGS * resolution_at(commons_of(self), commons_of(self)->best_score))
         arm->improved_at = arm->spent;
     size_t memory = LEAD_MEMORY * commons_of(self)->n + 2 * count;
     bool is_leading = arm->gain > 0 && arm->spent - arm->improved_at < memory;
-    bool is_opening =
-        !arm->episodes && (index == MODEL || (index == NEWTON && !self->arms[MODEL].episodes));
+    bool is_opening = !arm->episodes && arm->spent - arm->improved_at < OPENING_PATIENCE * memory &&
+                      (index == MODEL || (index == NEWTON && !self->arms[MODEL].episodes));
     double discount = is_leading || is_opening ? traits[index].discount : 1;
     arm->charged += (double)count / (weight_of(self, index) * discount);
 }

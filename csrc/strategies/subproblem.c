@@ -12,10 +12,10 @@
 #define LEAST_DAMPING_WITH_ROWS 1e-7 /* below this their duals are lost in rounding */
 #define IDLE_DAMPING 1e-4            /* over the gain: so little changes nothing */
 #define LENGTH_TOLERANCE 0.05        /* of the reach */
-#define ENOUGH 1e-3                  /* a round's gain, over the gain so far */
+#define ENOUGH 0.01                  /* a round's gain, over the gain so far */
 #define FAR 1e30
 
-enum { MOST_ROUNDS = 12, FEW_ROUNDS = 3, MOST_DAMPINGS = 12, MOST_CUTS = 6 };
+enum { MOST_ROUNDS = 7, FEW_ROUNDS = 3, MOST_DAMPINGS = 12, MOST_CUTS = 6 };
 enum { LARGE_PROGRAM = 500000 }; /* figures times n^2 */
 enum { WORST, SLACK, EXTRAS };   /* the quadratic program's variables after the move */
 
@@ -101,6 +101,7 @@ void subproblem_prepare(Subproblem *self) {
     Forecast *forecast = self->forecast;
     memset(self->step, 0, self->n * sizeof *self->step);
     forecast_expand(forecast, self->step, 1);
+    self->is_expanded = true;
     find_slope(self);
     self->scale = length_of(self->slope, self->n);
     if (!(self->scale > 0 && self->scale < INFINITY))
@@ -119,7 +120,10 @@ static void find_curvature(Subproblem *self) {
     size_t n = self->n;
     for (size_t j = 0; !has_term_rows(self) && j < self->terms; j++)
         self->weights[j] = (forecast->aim.is_squares ? 2 * forecast->figures[j] : 1) / self->scale;
-    forecast_curvature(forecast, self->weights, self->curvature);
+    if (length_of(self->weights, forecast->count) > 0)
+        forecast_curvature(forecast, self->weights, self->curvature);
+    else
+        memset(self->curvature, 0, n * n * sizeof *self->curvature);
     for (size_t j = 0; forecast->aim.is_squares && j < self->terms; j++) {
         const double *slopes = forecast->slopes + j * n;
         for (size_t i = 0; i < n; i++)
@@ -291,10 +295,11 @@ static double try_correction(Subproblem *self) {
 }
 
 /* One round. Returns the gain in merit, and moves the step if there is one. */
-static double improve(Subproblem *self) {
+static double improve(Subproblem *self, size_t round) {
     size_t n = self->n;
     find_slope(self);
-    find_curvature(self);
+    if (round % 3 == 1 || round == 0 || self->forecast->aim.is_squares) /* it is costly */
+        find_curvature(self);
     set_rows(self, self->figures);
     solve_in_ball(self);
     take_multipliers(self);
@@ -323,9 +328,11 @@ static void descend(Subproblem *self) {
     double total = 0, length = self->reach;
     self->damping = 1 / self->reach;
     for (size_t round = 0; round < rounds; round++) {
-        forecast_expand(forecast, self->step, length);
+        if (round || !self->is_expanded)
+            forecast_expand(forecast, self->step, length);
+        self->is_expanded = false;
         copy_reals(self->figures, forecast->figures, forecast->count);
-        double gain = improve(self);
+        double gain = improve(self, round);
         total += gain;
         /* The first round had no multipliers to weigh the curvatures with. */
         if (round > 0 && gain <= ENOUGH * total)

@@ -27,6 +27,7 @@ typedef struct {
     double *figures; /* forecast there */
 
     double reach, scale, damping;
+    bool is_expanded; /* whether the forecast is, at the centre */
     bool *pinned;
     Quadratic quadratic; /* in the move, the worst term and the largest violation */
     size_t *sources;     /* the figure behind each of its rows, or SIZE_MAX for a bound */

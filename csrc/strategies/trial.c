@@ -1,7 +1,7 @@
 #include "strategies/trial.h"
 
 /* Tuned. */
-#define CARE 0.5         /* the margin, over the recent error */
+#define CARE 0.8         /* the margin, over the recent error */
 #define LAST_CARE 3      /* the same, near the end of the budget and not feasible */
 #define MOST_ERROR 0.1   /* that is counted, over a limit's size */
 #define ERROR_MEMORY 0.3 /* kept from one step to the next */

@@ -2,29 +2,38 @@
 
 /* Tuned. A step is poor, fair or good by its gain over its promise. */
 #define POOR 0.07
-#define GOOD 0.4
-#define GROWTH 2             /* the radius after a good step, over its length */
-#define POOR_SHRINK 0.7      /* and after a poor one */
-#define DOUBTFUL_SHRINK 0.93 /* the same, where the slope was uncertain */
-#define MILD_SHRINK 0.55     /* the least that a short step counts for, unless poor */
+#define GOOD 0.45
+#define GROWTH 2         /* the radius after a good step, over its length */
+#define POOR_SHRINK 0.65 /* and after a poor one */
+#define MILD_SHRINK 0.55 /* the least that a short step counts for, unless it is poor */
 #define DEEPEST_SHRINK 0.2
-#define DOUBTFUL_LENGTH 0.7 /* the least that such a step counts for */
-#define NOISY_GROWTH 1.1    /* where the region sees little but noise */
-#define INTERIOR 0.9        /* a step this short ends at the model's minimum */
-#define PROBES_OWED 2       /* after a poor step */
-#define IDLE_SHRINK 0.1     /* where the model sees no gain */
-#define UNCERTAIN 0.6       /* a slope's variance that calls for probes */
-#define PROBE_LENGTH 0.8
+#define DOUBTFUL_LENGTH 0.7   /* the least that a step counts for where the slope was uncertain */
+#define IDLE_SHRINK 0.1       /* where the model sees no gain */
 #define WIDE_PROBE_LENGTH 0.3 /* around a step that goes out with them, over its length */
 #define FAILED_PROBE_SHRINK 0.6
-#define VALUE_RESHAPING 1.5 /* the rate for each step, times n */
-#define RESPONSE_RESHAPING 0.5
+#define NOISE_SUSPECTED 0.1 /* the noise's variance, in the kernel's units */
+#define NOISY_GROWTH 1.1    /* where the region sees little but noise */
+#define INTERIOR 0.9        /* a step this short ends at the model's minimum */
+#define WINDOW 2            /* times n + 2 evaluations, over which progress is judged */
 #define HOPELESS_GAIN 0.1   /* in a window, over the gap to the rival */
-#define WINDOW 2            /* times n + 2 evaluations */
+#define LAST_ROUNDINGS 100  /* a window that gains no more than so many has converged */
 #define MEETING_RADIUS 0.5  /* below which a region that holds the best point has met it */
 #define WIDE_BOUNDS 30      /* a range of so many times the start is no guide to scale */
-#define START_SCALE 0.8     /* the scale is then this, times the start */
-#define NOISE_SUSPECTED 0.1 /* the noise's variance, in the kernel's units */
+
+typedef struct Temper {
+    double first_radius; /* over the one that the owner asks for */
+    double uncertain;    /* a slope's variance that calls for probes */
+    double patience;     /* poor steps in a row before they are made */
+    double probes;       /* how many, at most */
+    double probe_length;
+    double doubtful_shrink; /* after a poor step, where the slope was uncertain */
+    double reshaping;       /* the rate for each step, times n */
+} Temper;
+
+/* Also tuned. A lone value has its minimum where its curvature puts it, which takes many points far
+ * apart to learn. With responses or constraints, the slopes say most. */
+static const Temper FOR_VALUE = {1, 0.6, 1, 2, 0.8, 0.93, 1.5};
+static const Temper FOR_RESPONSES = {0.65, 3, 2, 1, 0.3, 0.75, 0.4};
 
 #define UNKNOWN (0.01 * SLOPE_VARIANCE) /* the variance in a direction that has no site */
 #define LEAST_RADIUS 1e-11
@@ -52,13 +61,14 @@ double trust_region_scale(const Run *run, const double *start, size_t i) {
     for (size_t j = 0; j < run->box.n; j++)
         largest = greater(fabs(start[j]), largest);
     double size = start[i] ? fabs(start[i]) : largest ? largest : 1;
-    return range > WIDE_BOUNDS * greater(size, 1) ? START_SCALE * size : range;
+    return range > WIDE_BOUNDS * greater(size, 1) ? size : range;
 }
 
 void trust_region_begin(TrustRegion *self, const double *start, double radius) {
     const Run *run = run_of(self);
     for (size_t i = 0; i < run->box.n; i++)
-        self->lengths[i] = greater(radius * trust_region_scale(run, start, i), run->step[i]);
+        self->lengths[i] = greater(
+            self->temper->first_radius * radius * trust_region_scale(run, start, i), run->step[i]);
     local_model_begin(&self->model, start, self->lengths);
     trial_forget(&self->trial);
     self->score = SCORE_FAILED;
@@ -66,11 +76,16 @@ void trust_region_begin(TrustRegion *self, const double *start, double radius) {
     self->first_entry = run->archive.count;
     self->radius = 1;
     self->steps = 0;
+    self->poor_steps = 0;
     self->idle = 0;
     self->owed_probes = 0;
     self->probe_batches = 0;
     self->failed_batches = 0;
     self->in_window = 0;
+}
+
+void trust_region_ignore_past(TrustRegion *self) {
+    self->model.seen = run_of(self)->archive.count;
 }
 
 static void resize(TrustRegion *self, double factor) {
@@ -96,7 +111,7 @@ static size_t width_of(const TrustRegion *self) {
 /* One in each direction that has no site, and more to fill the width. */
 static size_t ask_probes(TrustRegion *self, double *points) {
     size_t n = self->commons->n, count = 0;
-    double length = (self->steps ? PROBE_LENGTH : 1) *
+    double length = (self->steps ? self->temper->probe_length : 1) *
                     exact_pow(FAILED_PROBE_SHRINK, (double)self->failed_batches);
     double variance = self->uncertainty;
     self->asked = PROBES;
@@ -125,8 +140,7 @@ static size_t ask_step(TrustRegion *self, double *points) {
         probe_aim(&self->probe, false);
         probe_place(&self->probe, self->trial.subproblem.step, length, points + row * n);
     }
-    bool is_plain = !self->trial.forecast.aim.apply;
-    double rate = (is_plain ? VALUE_RESHAPING : RESPONSE_RESHAPING) * sqrt((double)width);
+    double rate = self->temper->reshaping * sqrt((double)width);
     local_model_reshape(&self->model, lesser(rate / (double)n, 1));
     self->asked = STEP;
     self->extra_steps = extra;
@@ -144,6 +158,10 @@ static size_t ask_centre(TrustRegion *self, size_t kind, double *point) {
     return 1;
 }
 
+static bool is_uncertain(const TrustRegion *self) {
+    return self->uncertainty > self->temper->uncertain;
+}
+
 static bool looks_noisy(const TrustRegion *self) {
     return self->model.surrogate.covariance.traits[NOISE_VARIANCE] > NOISE_SUSPECTED;
 }
@@ -153,11 +171,12 @@ static size_t ask(Strategy *strategy, double *points) {
     size_t n = self->commons->n;
     if (self->model.centre == NO_ENTRY)
         return ask_centre(self, START, points);
-    if (looks_noisy(self) && !is_noisy(self) && !self->commons->is_noise_tested)
+    if (looks_noisy(self) && !is_noisy(self) && !self->commons->is_noise_tested &&
+        self->model.centre >= run_of(self)->archive.known)
         return ask_centre(self, REPEAT, points);
     while (!has_converged(self) && local_model_fit(&self->model)) {
         self->uncertainty = probe_aim(&self->probe, !self->steps);
-        bool may_probe = self->probe_batches <= n + 2 && self->uncertainty > UNCERTAIN;
+        bool may_probe = self->probe_batches <= n + 2 && is_uncertain(self);
         if (may_probe && (self->owed_probes || (!self->steps && self->uncertainty > UNKNOWN)))
             return ask_probes(self, points);
         size_t count = ask_step(self, points);
@@ -215,8 +234,8 @@ static double factor_after(const TrustRegion *self, double ratio) {
         return NOISY_GROWTH;
     if (ratio >= POOR)
         return greater(length, MILD_SHRINK);
-    if (self->uncertainty > UNCERTAIN && 2 * width_of(self) <= self->commons->n + 1)
-        return DOUBTFUL_SHRINK * greater(length, DOUBTFUL_LENGTH);
+    if (is_uncertain(self) && 2 * width_of(self) <= self->commons->n + 1)
+        return self->temper->doubtful_shrink * greater(length, DOUBTFUL_LENGTH);
     return greater(POOR_SHRINK * length, DEEPEST_SHRINK);
 }
 
@@ -240,7 +259,9 @@ static void tell_step(TrustRegion *self, const Answers *answers) {
             move_to(self, answers->entries[row]);
     }
     self->probe_batches = 0;
-    self->owed_probes = ratio < POOR && answers->count == 1 ? (size_t)PROBES_OWED : 0;
+    self->poor_steps = ratio < POOR ? self->poor_steps + 1 : 0;
+    bool needs_probes = (double)self->poor_steps >= self->temper->patience && answers->count == 1;
+    self->owed_probes = needs_probes ? (size_t)self->temper->probes : 0;
     if (ratio >= POOR)
         self->idle = 0;
     resize(self, factor);
@@ -272,8 +293,8 @@ static bool has_met_the_best(TrustRegion *self) {
     return run->kernels->dot(self->lengths, self->lengths, commons->n) < 1;
 }
 
-/* Whether the last window shows that going on would not catch up with the rival. Outside the
- * limits, either the value or the violation may be what is changing. */
+/* Whether the last window shows that going on would gain nothing, or not catch up with the rival.
+ * Outside the limits, either the value or the violation may be what is changing. */
 static bool is_hopeless(TrustRegion *self, size_t evaluations) {
     size_t n = self->commons->n;
     self->in_window += fewer(evaluations, n / 2 + 1);
@@ -282,9 +303,12 @@ static bool is_hopeless(TrustRegion *self, size_t evaluations) {
     Score before = self->window_score, now = self->score;
     self->in_window = 0;
     self->window_score = now;
+    double change = fabs(before.value - now.value);
+    if (!now.violation && change > 0 && change < LAST_ROUNDINGS * resolution_at(self->commons, now))
+        return true;
     if (!self->rival || score_failed(before))
         return false;
-    double change = fabs(before.value - now.value), gap = now.value - self->rival->value;
+    double gap = now.value - self->rival->value;
     if (fabs(before.violation - now.violation) <
         HOPELESS_GAIN * (now.violation - self->rival->violation))
         return self->rival->violation > 0 || change < HOPELESS_GAIN * fabs(gap);
@@ -339,6 +363,7 @@ TrustRegion *trust_region_create(Commons *commons, const Aim *given, size_t wide
     if (!self)
         return NULL;
     *self = (TrustRegion){.strategy = {ask, tell, capacity}, .commons = commons, .width = 1};
+    self->temper = aim.apply || run->constraints ? &FOR_RESPONSES : &FOR_VALUE;
     keep_section(run, "trust region", 1);
     local_model_create(&self->model, run, capacity);
     probe_create(&self->probe, &self->model);
@@ -352,6 +377,7 @@ TrustRegion *trust_region_create(Commons *commons, const Aim *given, size_t wide
     KEEP(run, self->extra_steps);
     KEEP(run, self->first_entry);
     KEEP(run, self->steps);
+    KEEP(run, self->poor_steps);
     KEEP(run, self->idle);
     KEEP(run, self->owed_probes);
     KEEP(run, self->probe_batches);

@@ -22,6 +22,7 @@ typedef struct {
 
     LocalModel model; /* model.centre is NO_ENTRY until the start has been told */
     Score score;      /* at the centre, by the aim */
+    const struct Temper *temper;
     Probe probe;
     Trial trial;
 
@@ -29,6 +30,7 @@ typedef struct {
     size_t extra_steps;    /* its rows after the first that are steps of other lengths */
     size_t first_entry;    /* of this episode */
     size_t steps;          /* in this episode */
+    size_t poor_steps;     /* in a row */
     size_t idle;           /* plans in a row that saw no gain */
     size_t owed_probes;    /* before the next step, if the slope is uncertain */
     size_t probe_batches;  /* since the last step */
@@ -50,6 +52,8 @@ double trust_region_scale(const Run *run, const double *start, size_t variable);
 TrustRegion *trust_region_create(Commons *commons, const Aim *aim, size_t widest);
 /* The start need not have been evaluated. The first region reaches `radius` times each scale. */
 void trust_region_begin(TrustRegion *self, const double *start, double radius);
+/* After a begin: it will not learn from the points so far, which would lead it where they are. */
+void trust_region_ignore_past(TrustRegion *self);
 /* About the multiplications for each evaluation. */
 double trust_region_cost(const TrustRegion *self);
 
