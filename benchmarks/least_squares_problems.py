@@ -32,6 +32,11 @@ def _fit(start: Sequence[float] | Array, least: float = 0) -> Callable[..., None
     return register
 
 
+def rounded(residuals: Array) -> Array:
+    """To five digits, as a solver prints them."""
+    return np.array([float(f"{value:.4e}") for value in residuals])
+
+
 def _count(last: int) -> Array:
     return np.arange(1.0, last + 1)
 

@@ -55,26 +55,32 @@ def _classic(name: str, turned: bool, rng: np.random.Generator) -> Problem:
 
 
 def _sound_wave(rng: np.random.Generator) -> Problem:
-    """Six parameters of a frequency-modulated wave, as in the CEC 2011 problems."""
+    """Six parameters of a frequency-modulated wave, as in the CEC 2011 problems, with the
+    wave to be matched drawn around theirs."""
     t = np.arange(101) * 2 * np.pi / 100
 
     def wave(x: Array) -> Array:
         return x[0] * np.sin(x[1] * t + x[2] * np.sin(x[3] * t + x[4] * np.sin(x[5] * t)))
 
-    heard = wave(np.array([1, 5, -1.5, 4.8, 2, 4.9]))
+    heard = wave(np.array([1, 5, -1.5, 4.8, 2, 4.9]) * rng.uniform(0.7, 1.2, 6))
     return Problem(lambda x: ((wave(x) - heard) ** 2).sum(), [(-6.4, 6.35)] * 6, 0)
 
 
+_CLUSTERS = {5: -9.103852416, 6: -12.712062257, 7: -16.505384168}  # Wales and Doye, 1997
+
+
 def _cluster(rng: np.random.Generator) -> Problem:
-    """The energy of six Lennard-Jones atoms."""
-    first, second = np.array(list(itertools.combinations(range(6), 2))).T
+    """The energy of five to seven Lennard-Jones atoms, in a box of any size and place."""
+    count = int(rng.integers(5, 8))
+    half, places = rng.uniform(1.5, 2.5), np.tile(rng.uniform(-10, 10, 3), count)
+    first, second = np.array(list(itertools.combinations(range(count), 2))).T
 
     def energy(x: Array) -> float:
-        atoms = x.reshape(6, 3)
+        atoms = x.reshape(count, 3)
         inverse = (((atoms[first] - atoms[second]) ** 2).sum(1) + 1e-12) ** -3
         return (4 * (inverse**2 - inverse)).sum()
 
-    return Problem(energy, [(-2, 2)] * 18, -12.712062257)
+    return Problem(energy, [(place - half, place + half) for place in places], _CLUSTERS[count])
 
 
 def _decay_fit(rng: np.random.Generator) -> Problem:

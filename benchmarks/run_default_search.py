@@ -1,24 +1,32 @@
 """`auto` beside its peers. The score is the mean share of log-spaced targets that are reached."""
 
-from concurrent.futures import ProcessPoolExecutor
-from statistics import median
+import itertools
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from common import main, publish, publish_figure
 
 # isort: split
 import numpy as np
 import other_problems
-from design_problems import DESIGNS
-from peers import PEERS, Meter
+from peers import PEERS, Meter, reusable
 
 import cga
 
 TARGETS = np.logspace(2, -8, 51)
 SINGLE_TARGETS = TARGETS[:31]  # down to 1e-4
-STRONG = ["SLSQP, restarted", "minionpy LSHADE", "pycma BIPOP", "minionpy RCMAES", "cga auto"]
+STRONG = [
+    "SLSQP, restarted",
+    "NLopt BOBYQA, restarted",
+    "pycma BIPOP",
+    "minionpy RCMAES",
+    "cga auto",
+]
 FUNCTIONS = range(1, 25)
 
 
+@reusable
 def bbob_score(name: str, function: int, instance: int, n: int, budget: int, single: bool) -> float:
     import ioh
 
@@ -27,12 +35,13 @@ def bbob_score(name: str, function: int, instance: int, n: int, budget: int, sin
     objective = (
         (lambda x: np.float32(problem(x.astype(np.float32).astype(float)))) if single else problem
     )
-    Meter(objective, budget, optimum + targets[-1] / 2).run(
+    Meter(objective, budget, optimum + targets[-1] / 2, single).run(
         name, [(-5, 5)] * n, 100 * instance + function
     )
     return (problem.state.current_best.y - optimum <= targets).mean()
 
 
+@reusable
 def other_score(name: str, problem_name: str, instance: int, each: int) -> float:
     function, bounds, optimum = other_problems.problem(problem_name, instance)
     meter = Meter(function, each * len(bounds), optimum + 1e-8).run(name, bounds, instance)
@@ -40,25 +49,35 @@ def other_score(name: str, problem_name: str, instance: int, each: int) -> float
 
 
 def scores(
-    score: object, names: list[str], problems: list, instances: range, *more: object
+    score: Callable[..., float],
+    names: list[str],
+    problems: Sequence,
+    instances: range,
+    *more: object,
 ) -> dict[str, np.ndarray]:
     """For each optimiser, its mean on each problem."""
-    jobs = [
-        (name, problem, instance, *more)
+    return {
+        name: np.mean([[score(name, p, i, *more) for i in instances] for p in problems], axis=1)
         for name in names
-        for problem in problems
-        for instance in instances
-    ]
-    with ProcessPoolExecutor() as pool:
-        found = np.reshape(
-            list(pool.map(score, *zip(*jobs, strict=True))), (len(names), len(problems), -1)
-        )
-    return dict(zip(names, found.mean(2), strict=True))
+    }
 
 
 def cells(found: dict[str, np.ndarray], column: object = slice(None)) -> list[str]:
     means = [np.mean(each[column]) for each in found.values()]
     return [f"**{mean:.3f}**" if mean == max(means) else f"{mean:.3f}" for mean in means]
+
+
+def best_peer(found: dict[str, np.ndarray]) -> np.ndarray:
+    return np.max([each for name, each in found.items() if "cga" not in name], axis=0)
+
+
+def few() -> None:
+    rows = []
+    for n, budget in (5, 100), (5, 250), (10, 200), (10, 500):
+        found = scores(bbob_score, STRONG, FUNCTIONS, range(1, 6), n, budget, False)
+        rows.append((n, budget, *cells(found), f"{best_peer(found).mean():.3f}"))
+    headings = ["Variables", "Evaluations", *STRONG, "The best peer for each function"]
+    publish("bbob few", headings, rows)
 
 
 def bbob() -> None:
@@ -68,10 +87,7 @@ def bbob() -> None:
         budget: scores(bbob_score, list(PEERS), FUNCTIONS, range(1, 4), 10, budget, False)
         for budget in (2000, 20_000)
     }
-    best = {
-        budget: np.max([v for name, v in each.items() if "cga" not in name], axis=0)
-        for budget, each in found.items()
-    }
+    best = {budget: best_peer(each) for budget, each in found.items()}
     rows = [
         *zip(PEERS, *map(cells, found.values()), strict=True),
         (
@@ -114,21 +130,13 @@ def bbob() -> None:
 
 
 def conditions() -> None:
-    cases = {"5 variables": (5, range(1, 4), False), "20 variables": (20, range(1, 4), False)}
-    cases |= {
-        "10 variables, instances 51 to 55": (10, range(51, 56), False),
-        "10 variables, single precision": (10, range(1, 4), True),
-    }
+    cases = {"5 variables": (5, False), "20 variables": (20, False)}
+    cases |= {"10 variables, single precision": (10, True)}
     rows = [
-        (
-            label,
-            f"{each:,}",
-            *cells(scores(bbob_score, STRONG, FUNCTIONS, instances, n, each * n, single)),
-        )
-        for label, (n, instances, single) in cases.items()
-        for each in (200, 2000)
+        (label, *cells(scores(bbob_score, STRONG, FUNCTIONS, range(51, 53), n, 200 * n, single)))
+        for label, (n, single) in cases.items()
     ]
-    publish("bbob conditions", ["BBOB with", "Evaluations a variable", *STRONG], rows)
+    publish("bbob conditions", ["BBOB with", *STRONG], rows)
 
 
 def others() -> None:
@@ -137,35 +145,34 @@ def others() -> None:
     groups |= {name.capitalize(): names.index(name) for name in names[12:]} | {
         "All sixteen": slice(None)
     }
-    for each in (200, 2000):
-        found = scores(other_score, STRONG, names, range(1, 6), each)
+    for each in (30, 200):
+        found = scores(other_score, STRONG, names, range(1, 5), each)
         rows += [(label, f"{each:,}", *cells(found, column)) for label, column in groups.items()]
     publish("other problems", ["", "Evaluations a variable", *STRONG], rows)
 
 
-def designs() -> None:
-    rows = []
-    for name, design in DESIGNS.items():
-        count = len(design.solve([high for _, high in design.bounds])[1])
-        objective, margin = (
-            cga.load(lambda x, d=design: d.solve(x.tolist()), constraints=count),
-            1e-3 * abs(design.optimum),
-        )
-        options = {"step": design.step, "max_evals": 50_000, "target": design.optimum + margin}
-        results = [
-            cga.minimize(objective, design.bounds, seed=seed, **options) for seed in range(10)
-        ]
-        solved, spent = (
-            sum(r.feasible and abs(r.fun - design.optimum) <= margin for r in results),
-            [r.nfev for r in results],
-        )
-        rows.append((name, design.optimum, solved, f"{median(spent):,.0f}", f"{max(spent):,}"))
-    publish(
-        "designs",
-        ["Problem", "Published optimum", "Seeds of 10 within 0.1%", "Median evaluations", "Most"],
-        rows,
-    )
+def more_budget() -> None:
+    """Two ways to spend 2,000 evaluations in two halves, beside one run."""
+    import ioh
+
+    found = []
+    for function, instance in itertools.product(FUNCTIONS, range(1, 4)):
+        problem, bounds = ioh.get_problem(function, instance, 10), [(-5, 5)] * 10
+        options = {"seed": 100 * instance + function, "target": problem.optimum.y + TARGETS[-1] / 2}
+        objective = cga.load(lambda x, problem=problem: problem(x))
+        whole = cga.minimize(objective, bounds, max_evals=2000, **options)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "half")
+            half = cga.minimize(objective, bounds, max_evals=1000, output=path, **options)
+            is_done = half.nfev < 1000
+            resumed = half if is_done else cga.resume(path, objective, max_evals=2000)
+        options |= {"seed": options["seed"] + 1000, "known": half.evaluations}
+        informed = half if is_done else cga.minimize(objective, bounds, max_evals=1000, **options)
+        gaps = [each.fun - problem.optimum.y for each in (whole, half, resumed, informed)]
+        found.append([(gap <= TARGETS).mean() for gap in gaps])
+    headings = ["One run of 2,000", "1,000", "1,000, resumed to 2,000", "1,000, given 1,000 known"]
+    publish("more budget", headings, [[f"{mean:.3f}" for mean in np.mean(found, axis=0)]])
 
 
 if __name__ == "__main__":
-    main(bbob, conditions, others, designs)
+    main(few, bbob, conditions, others, more_budget)
