@@ -28,7 +28,8 @@ from cga.errors import CgaError, InputError, RunError
 
 _MOST_LOSSES = 3  # of one job; Dask has tried several workers before it reports each
 _RELEASE_SECONDS = 20
-_SIZE_SECONDS = 1  # between two looks at the size of a cluster
+_SIZE_SECONDS, _LONGEST_SIZE_SECONDS = 1, 10  # between two looks at the size of a cluster
+_SIZE_RATIO = 200  # of that time over the time of a look, during which no point goes out
 _RESUME = "a job with a run file carries on with `cga resume`"
 _PROTECT = "If the objective crashes them, use isolate=True"
 
@@ -90,7 +91,7 @@ class Executors:
         self._executor, self._expected = executor, expected
         self._jobs: dict[Future[Any], tuple[Job, int]] = {}  # with the times that it was lost
         self.cleanup = ExitStack()
-        self.size, self._sized_at = size_of(executor, expected), time.monotonic()
+        self.size, self._next_look = size_of(executor, expected), time.monotonic() + _SIZE_SECONDS
         self._station, self._token, self._sent = None, os.urandom(16).hex(), 0
         if isinstance(executor, ThreadPoolExecutor):
             self.round_trip, self._station = 1e-4, Station(task, isolation)
@@ -135,10 +136,11 @@ class Executors:
         client = _dask_client(self._executor)
         if client and client.status in ("closing", "closed"):
             raise _explain(ConnectionError("the Dask client has closed"))
-        if time.monotonic() - self._sized_at > _SIZE_SECONDS:
+        if (start := time.monotonic()) > self._next_look:
             with suppress(Exception):
                 self.size = size_of(self._executor, self._expected)
-            self._sized_at = time.monotonic()
+            waited = min(_SIZE_RATIO * (time.monotonic() - start), _LONGEST_SIZE_SECONDS)
+            self._next_look = time.monotonic() + max(waited, _SIZE_SECONDS)
 
     def _take(self, future: Future[Any]) -> list[tuple[Job, Answer]]:
         job, losses = self._jobs.pop(future)
