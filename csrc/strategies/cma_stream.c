@@ -59,6 +59,7 @@ CmaStream *cma_stream_create(Commons *commons, size_t least_size, bool diagonal)
     if (!self)
         return NULL;
     self->stream = (Stream){ask, tell};
+    keep_section(run, "cma stream", 1);
     self->cma = cma_create(commons, rows, diagonal);
     self->unfolded = new_reals(run, rows, n);
     self->scores = NEW(run, Score, rows);

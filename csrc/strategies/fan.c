@@ -128,6 +128,14 @@ static void place_probe(Fan *self, const double *hub, double *probe) {
     }
 }
 
+/* One point of a run is evaluated twice, to see whether its values are noisy. A known point is not.
+ */
+static bool may_test_noise(const Fan *self) {
+    const Commons *commons = self->commons;
+    return self->is_patient && !commons->is_noise_tested &&
+           commons->best_entry >= commons->run->archive.known;
+}
+
 static size_t ask(Strategy *strategy, double *points) {
     Fan *self = (Fan *)strategy;
     size_t n = self->commons->n, star = star_size(self);
@@ -135,8 +143,8 @@ static size_t ask(Strategy *strategy, double *points) {
     if (self->stars > 1 && !factor_inverse(self))
         self->stars = 1;
     if (self->measures_noise) {
-        self->commons->run->repeats = self->repeats_start && !self->has_repeated;
-        self->has_repeated = true;
+        self->commons->run->repeats = may_test_noise(self);
+        self->commons->is_noise_tested |= self->commons->run->repeats;
         points += n * noise_ask(&self->sqp.gradient, &self->site, points);
     }
     for (size_t k = 0; k < self->stars; k++) {
@@ -339,7 +347,7 @@ static bool tell(Strategy *strategy, const Answers *answers) {
     return self->has_gradient ? tell_fan(self, answers) : tell_gradient(self, answers);
 }
 
-Fan *fan_create(Commons *commons, bool repeats_start) {
+Fan *fan_create(Commons *commons) {
     Run *run = commons->run;
     Fan *self = sqp_applies(commons) ? NEW(run, Fan, 1) : NULL;
     if (!self)
@@ -349,7 +357,7 @@ Fan *fan_create(Commons *commons, bool repeats_start) {
         fewer(fewer((count + 1) * star, MOST_ROWS), MOST_NUMBERS / (commons->n + run->constraints));
     self->strategy = (Strategy){ask, tell, more(rows, star) + MOST_LENGTHS + NOISE_POINTS};
     self->commons = commons;
-    self->repeats_start = repeats_start;
+    keep_section(run, "fan", 1);
     sqp_create(&self->sqp, commons);
     site_create(&self->site, run);
     self->factor = new_reals(run, count <= MOST_PROBED_VARIABLES ? count : 0, count);
@@ -368,7 +376,6 @@ Fan *fan_create(Commons *commons, bool repeats_start) {
     KEEP(run, self->next_probe);
     KEEP(run, self->probes_far);
     KEEP(run, self->is_patient);
-    KEEP(run, self->has_repeated);
     KEEP(run, self->guess);
     KEEP(run, self->taken);
     KEEP(run, self->last_length);

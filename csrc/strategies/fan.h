@@ -14,13 +14,12 @@ enum { FAN_MEMORY = 4 };
 typedef struct {
     Strategy strategy;
     Commons *commons;
-    size_t width;       /* the points that a round should have; set it before each ask */
-    bool repeats_start; /* whether its first episode evaluates the start again, to see noise */
+    size_t width; /* the points that a round should have; set it before each ask */
     Sqp sqp;
     Site site;
     size_t stars, lengths, measures_noise; /* of the batch */
     size_t has_gradient;                   /* at the site, and so a step */
-    size_t has_moved, iteration, failures, knows_noise, has_repeated;
+    size_t has_moved, iteration, failures, knows_noise;
     size_t guessed_well; /* whether the likeliest length was good enough last time */
     size_t next_probe, probes_far;
     size_t is_patient;
@@ -32,7 +31,7 @@ typedef struct {
 } Fan;
 
 /* NULL where sqp_applies does not hold. */
-Fan *fan_create(Commons *commons, bool repeats_start);
+Fan *fan_create(Commons *commons);
 /* A patient episode goes on when others are well ahead. */
 void fan_begin(Fan *fan, const double *start, bool is_patient);
 /* Whether it is at the best point, or one step from it. */

@@ -8,7 +8,8 @@
 
 typedef struct ParallelDriver {
     Driver driver; /* its commons and its study of the first sample */
-    /* Gets a point from some stream, and returns a number for that stream. */
+    /* Gets a point from some stream, and returns a number for that stream. It sets driver.in_box
+     * if the point is not in the unit cube. */
     size_t (*ask)(struct ParallelDriver *driver, double *point, Note *note);
     /* Gives it the answer. `before` is the best score before this one. */
     void (*tell)(struct ParallelDriver *driver, size_t source, const Note *note,
@@ -17,7 +18,10 @@ typedef struct ParallelDriver {
     size_t *sources; /* these three have a row for each slot */
     double *points;
     unsigned char *notes;
-    size_t gathered; /* answers of the first sample */
+    size_t starts_told;
+    Score start_score;  /* of the best of the user's points, */
+    size_t start_entry; /* and its entry in the archive, or NO_ENTRY */
+    size_t gathered;    /* answers of the first sample */
     double *sample_points;
     Score *sample_scores;
 } ParallelDriver;

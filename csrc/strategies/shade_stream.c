@@ -50,6 +50,7 @@ ShadeStream *shade_stream_create(Commons *commons, size_t least_size) {
     if (!self)
         return NULL;
     self->stream = (Stream){ask, tell};
+    keep_section(run, "shade stream", 1);
     self->shade = shade_create(commons, rows);
     self->trials = NEW(run, ShadeTrial, rows);
     self->points = new_reals(run, rows, n);
