@@ -8,6 +8,7 @@ void forecast_create(Forecast *self, const LocalModel *model, Aim aim) {
     *self = (Forecast){.run = run,
                        .frame = &model->frame,
                        .surrogate = &model->surrogate,
+                       .fence = &model->fence,
                        .base = model->base,
                        .aim = aim,
                        .n = n,

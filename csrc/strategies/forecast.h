@@ -10,6 +10,7 @@ typedef struct {
     const Run *run;
     const Frame *frame;
     const Surrogate *surrogate;
+    const Fence *fence;
     Aim aim;
     size_t n, count;    /* of the figures */
     const double *base; /* the outputs at the centre */

@@ -13,7 +13,8 @@ void local_model_create(LocalModel *self, Run *run, size_t spare) {
     *self = (LocalModel){.run = run, .n = n, .centre = NO_ENTRY};
     frame_create(&self->frame, run);
     surrogate_create(&self->surrogate, run, outputs, spare);
-    self->near_room = self->surrogate.covariance.room + n;
+    self->near_room = self->surrogate.covariance.room + 3 * n; /* some fail, or repeat others */
+    fence_create(&self->fence, run, self->near_room);
     self->near = NEW(run, size_t, self->near_room);
     /* Entries are checked against the archive where they are used. */
     keep_indices(run, &self->near_count, 1, self->near_room + 1);
@@ -52,8 +53,7 @@ void local_model_move(LocalModel *self, size_t entry) {
 /* Puts an entry among the `count` nearest, which are in order. Returns their new number. */
 static size_t rank(LocalModel *self, size_t entry, size_t count) {
     const Run *run = self->run;
-    if (entry >= run->archive.count ||
-        (archive_is_told(run, entry) && !score_has_value(archive_score(run, entry))))
+    if (entry >= run->archive.count)
         return count;
     frame_from_box(&self->frame, archive_point(run, entry), self->z);
     double square = run->kernels->dot(self->z, self->z, self->n);
@@ -91,11 +91,30 @@ static void add_site(LocalModel *self, size_t entry) {
     surrogate_add(&self->surrogate, self->z, self->outputs);
 }
 
+static bool has_failed(const Run *run, size_t entry) {
+    return archive_is_told(run, entry) && !score_has_value(archive_score(run, entry));
+}
+
+static void build_fence(LocalModel *self) {
+    const Run *run = self->run;
+    size_t failures = 0;
+    fence_clear(&self->fence);
+    for (size_t k = 0; k < self->near_count; k++)
+        failures += has_failed(run, self->near[k]);
+    for (size_t k = 0; failures && k < self->near_count; k++)
+        if (archive_is_told(run, self->near[k])) {
+            frame_from_box(&self->frame, archive_point(run, self->near[k]), self->z);
+            fence_add(&self->fence, self->z, has_failed(run, self->near[k]));
+        }
+    fence_build(&self->fence);
+}
+
 bool local_model_fit(LocalModel *self) {
     Surrogate *surrogate = &self->surrogate;
     if (!outputs_of(self->run, self->centre, self->base))
         return false;
     find_near(self);
+    build_fence(self);
     surrogate_clear(surrogate);
     for (size_t k = 0; k < self->near_count && surrogate->told < surrogate->room; k++)
         add_site(self, self->near[k]);

@@ -3,6 +3,7 @@
 #define CGA_LOCAL_MODEL_H
 
 #include "strategies/aim.h"
+#include "strategies/fence.h"
 #include "strategies/frame.h"
 #include "strategies/surrogate.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     size_t centre; /* its entry, or NO_ENTRY */
     Frame frame;
     Surrogate surrogate;
+    Fence fence;
     double *base; /* the outputs at the centre */
     /* The nearest entries among the archive's first `seen`, so that a fit need not read it all. */
     size_t *near, near_count, near_room, seen;

@@ -1,9 +1,10 @@
 #include "strategies/newton.h"
 
 /* Tuned. */
-#define FIRST_LENGTH 0.5    /* of a step, in the unit cube */
-#define GROWTH 2.2          /* of the first trial over the last step */
-#define OVERSHOOT 6e4       /* so each new direction is tried by a line search, however flat */
+#define FIRST_LENGTH 0.3   /* of a step, in the unit cube */
+#define GROWTH 2.5         /* of the first trial over the last step */
+#define BOLD_OVERSHOOT 6e4 /* see sqp_reset_inverse */
+#define BOLD_LENGTH 0.6
 #define WINDOW 3            /* steps over which progress is judged */
 #define HOPELESS_GAIN 0.1   /* of the gap to the best point, in that window */
 #define LEADING_NOISE 1e3   /* a site within this many times the noise of the best point leads */
@@ -21,7 +22,13 @@ void newton_begin(Newton *self, const double *start) {
     self->iteration = 0;
     self->has_moved = false;
     self->last_length = FIRST_LENGTH;
+    self->is_bold = false;
     sqp_begin(&self->sqp);
+}
+
+void newton_be_bold(Newton *self) {
+    self->is_bold = true;
+    self->last_length = BOLD_LENGTH;
 }
 
 bool newton_sees_roughness(const Newton *self) {
@@ -129,13 +136,20 @@ static bool tell_noise(Newton *self, const Answers *answers) {
     return false;
 }
 
+static void reset_inverse(Newton *self) {
+    double usual = self->sqp.overshoot;
+    self->sqp.overshoot = self->is_bold ? BOLD_OVERSHOOT : usual;
+    sqp_reset_inverse(&self->sqp);
+    self->sqp.overshoot = usual;
+}
+
 static bool tell_gradient(Newton *self, const Answers *answers) {
     if (!gradient_tell(&self->sqp.gradient, &self->site, answers))
         return true;
     if (self->has_moved)
         sqp_update_inverse(&self->sqp, self->line.best.at);
     else if (self->iteration == 0)
-        sqp_reset_inverse(&self->sqp);
+        reset_inverse(self);
     sqp_solve(&self->sqp, &self->site);
     if (begin_line(self))
         return false;
@@ -175,8 +189,6 @@ Newton *newton_create(Commons *commons) {
         return NULL;
     self->commons = commons;
     sqp_create(&self->sqp, commons);
-    if (!run->constraints)
-        self->sqp.overshoot = OVERSHOOT;
     self->strategy = (Strategy){ask, tell, more(2 * self->sqp.gradient.count, NOISE_POINTS)};
     site_create(&self->site, run);
     site_create(&self->trial, run);
@@ -185,6 +197,7 @@ Newton *newton_create(Commons *commons) {
     KEEP(run, self->iteration);
     KEEP(run, self->knows_noise);
     KEEP(run, self->is_rough);
+    KEEP(run, self->is_bold);
     KEEP(run, self->is_site_known);
     KEEP(run, self->first_noise);
     KEEP(run, self->has_moved);

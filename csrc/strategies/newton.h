@@ -14,7 +14,7 @@ typedef struct {
     Sqp sqp;
     LineSearch line;
     Site site, trial;
-    size_t phase, iteration, knows_noise, is_rough, is_site_known, has_moved;
+    size_t phase, iteration, knows_noise, is_rough, is_bold, is_site_known, has_moved;
     double gains[NEWTON_MEMORY]; /* in merit, of the last steps */
     double last_length, first_noise;
 } Newton;
@@ -22,6 +22,9 @@ typedef struct {
 /* NULL if there is no continuous variable, or the matrices would be too large. */
 Newton *newton_create(Commons *commons);
 void newton_begin(Newton *newton, const double *start);
+/* After a begin: it will search along each new direction, however flat that looks. This follows a
+ * narrow valley in half the evaluations, and finishes a round basin in more. */
+void newton_be_bold(Newton *newton);
 /* Whether its first test found the values rounded or noisy, which spoils differences. */
 bool newton_sees_roughness(const Newton *newton);
 

@@ -111,6 +111,7 @@ typedef struct {
     size_t current;
     size_t unpolished; /* whether a global strategy has found the best since a local one looked */
     size_t is_taking_over; /* whether the model's first episode waits for Newton's */
+    size_t has_seen_failure;
 } Portfolio;
 
 static Commons *commons_of(Portfolio *self) {
@@ -128,7 +129,8 @@ static double evaluations_per_variable(Portfolio *self) {
 static bool is_available(Portfolio *self, size_t arm) {
     if (arm != MODEL || !self->model)
         return self->strategies[arm];
-    return !self->is_taking_over && archive_room(&commons_of(self)->run->archive) &&
+    return !self->is_taking_over && score_has_value(commons_of(self)->best_score) &&
+           archive_room(&commons_of(self)->run->archive) &&
            self->arms[MODEL].spent < modelling_allowance(self->model);
 }
 
@@ -210,6 +212,10 @@ static void begin_newton(Portfolio *self, Arm *arm) {
     if (!arm->is_refining && (arm->episodes || is_settled))
         unit_random(commons, self->start);
     newton_begin(self->newton, self->start);
+    if (!arm->episodes && !is_settled && !commons->run->constraints) {
+        newton_be_bold(self->newton);
+        arm->is_refining = true; /* its result says nothing of the cheaper starts that follow */
+    }
 }
 
 static void begin_cma(Portfolio *self) {
@@ -290,7 +296,7 @@ static void begin(Portfolio *self, size_t index) {
 }
 
 /* A model makes the most of the first evaluations. But plain values tell it little of a narrow
- * valley, which differences find sooner, as long as the values are exact. */
+ * valley, which differences find sooner, as long as the values are exact and none fail. */
 static bool should_newton_take_over(Portfolio *self) {
     const Commons *commons = commons_of(self);
     const Run *run = commons->run;
@@ -299,7 +305,8 @@ static bool should_newton_take_over(Portfolio *self) {
     return self->newton && !newton->spent && model->in_episode && !model->episodes &&
            (double)model->spent >= MODEL_OPENING * unit &&
            (double)commons->horizon >= NEWTON_BUDGET * unit && run->goal.kind == CGA_GOAL_VALUE &&
-           !run->constraints && !commons->stepped && !commons->noisy && !has_wide_bounds(run);
+           !run->constraints && !commons->stepped && !commons->noisy && !has_wide_bounds(run) &&
+           !self->has_seen_failure;
 }
 
 static Strategy *choose(Driver *driver) {
@@ -378,11 +385,13 @@ static void report(Driver *driver, const Answers *answers, Score before) {
     Commons *commons = commons_of(self);
     size_t index = self->current, n = commons->n;
     Arm *arm = &self->arms[index];
-    for (size_t row = 0; row < answers->count; row++)
+    for (size_t row = 0; row < answers->count; row++) {
+        self->has_seen_failure |= score_failed(answers->scores[row]);
         if (score_better(answers->scores[row], arm->best)) {
             arm->best = answers->scores[row];
             copy_reals(self->episode_bests + index * n, answers->points + row * n, n);
         }
+    }
     charge(self, index, answers->count, gain_of(before, commons->best_score));
     update_shares(self, answers->count);
     bool is_over = self->strategies[index]->tell(self->strategies[index], answers);
@@ -443,6 +452,7 @@ static Method *create(Run *run, const cga_spec *spec) {
     keep_indices(run, &self->current, 1, ARMS);
     KEEP(run, self->arms);
     KEEP(run, self->unpolished);
+    KEEP(run, self->has_seen_failure);
     KEEP(run, self->is_taking_over);
     keep_check(run, restored, self);
     driver_finish(&self->driver, capacity);

@@ -3,6 +3,7 @@
 /* What a side of the centre is worth, beside 1 for the full length of the probe. */
 #define CROWDED_COST 0.3 /* for each site within half that length */
 #define DOWNHILL_WORTH 0.1
+#define FENCED_COST 0.5
 #define REJECTED_COST 100 /* where it breaks a constraint that needs no evaluation */
 
 enum { POWER_ROUNDS = 8 };
@@ -84,6 +85,9 @@ static double worth_of_candidate(Probe *self, double length) {
     }
     if (run->goal.kind == CGA_GOAL_VALUE && run->kernels->dot(self->z, surrogate->slopes, n) < 0)
         worth += 2 * DOWNHILL_WORTH;
+    const Fence *fence = &self->model->fence;
+    if (fence->stands && run->kernels->dot(fence->normal, self->z, n) > fence->distance)
+        worth -= FENCED_COST;
     if (run->screen.count && run_screen(run, self->candidate, self->constraints) != 0)
         worth -= REJECTED_COST;
     return worth;

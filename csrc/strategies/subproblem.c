@@ -21,7 +21,7 @@ enum { WORST, SLACK, EXTRAS };   /* the quadratic program's variables after the 
 
 void subproblem_create(Subproblem *self, Run *run, Forecast *forecast) {
     size_t n = run->box.n, count = forecast->count, terms = forecast->aim.terms;
-    size_t width = n + EXTRAS, rows = count + 2 * n;
+    size_t width = n + EXTRAS, rows = count + 2 * n + 1;
     *self = (Subproblem){.forecast = forecast, .n = n, .terms = terms, .limits = count - terms};
     self->most_rounds = count * n * n > LARGE_PROGRAM ? FEW_ROUNDS : MOST_ROUNDS;
     self->margins = NEW(run, double, self->limits);
@@ -194,6 +194,11 @@ static void set_rows(Subproblem *self, const double *levels) {
                 SLACK, 0);
     }
     add_bounds(self);
+    const Fence *fence = forecast->fence;
+    if (fence->stands) {
+        double excess = kernels_of(self)->dot(fence->normal, self->step, n) - fence->distance;
+        add_row(self, SIZE_MAX, fence->normal, excess, 1, EXTRAS, 0);
+    }
 }
 
 /* Solves the quadratic program with the present damping. Returns the length of step + move. */

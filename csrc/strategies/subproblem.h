@@ -1,7 +1,7 @@
 /* The best step on a forecast:
  *
  *     minimise value(z) + penalty * max(0, (limit[k](z) + margins[k]) / sizes[k] for every k)
- *     with |z| <= reach, inside the box, and on the variables' steps.
+ *     with |z| <= reach, inside the box and any fence, and on the variables' steps.
  *
  * "Limit" here covers the constraints too. It is solved by sequential quadratic programming in the
  * elastic form, with second-order corrections (Nocedal and Wright, 2006, sections 18.1 to 18.5). A

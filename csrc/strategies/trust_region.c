@@ -8,6 +8,8 @@
 #define MILD_SHRINK 0.55 /* the least that a short step counts for, unless it is poor */
 #define DEEPEST_SHRINK 0.2
 #define DOUBTFUL_LENGTH 0.7   /* the least that a step counts for where the slope was uncertain */
+#define FAILED_SHRINK 0.93    /* after a step that failed; the fence, or chance, sees to the rest */
+#define FAILED_LENGTH 0.5     /* the least that it counts for */
 #define IDLE_SHRINK 0.1       /* where the model sees no gain */
 #define WIDE_PROBE_LENGTH 0.3 /* around a step that goes out with them, over its length */
 #define FAILED_PROBE_SHRINK 0.6
@@ -240,8 +242,8 @@ static double factor_after(const TrustRegion *self, double ratio) {
 }
 
 static void tell_step(TrustRegion *self, const Answers *answers) {
-    double ratio = -INFINITY,
-           factor = greater(POOR_SHRINK * lesser(self->trial.length, 1), DEEPEST_SHRINK);
+    double ratio = -INFINITY;
+    double factor = FAILED_SHRINK * clamp(self->trial.length, FAILED_LENGTH, 1); /* if it failed */
     self->steps++;
     for (size_t row = 0; row < answers->count; row++) {
         if (!find_figures(self, answers->entries[row], self->figures))
@@ -258,6 +260,7 @@ static void tell_step(TrustRegion *self, const Answers *answers) {
         if (moves)
             move_to(self, answers->entries[row]);
     }
+    fence_learn(&self->model.fence, ratio == -INFINITY);
     self->probe_batches = 0;
     self->poor_steps = ratio < POOR ? self->poor_steps + 1 : 0;
     bool needs_probes = (double)self->poor_steps >= self->temper->patience && answers->count == 1;

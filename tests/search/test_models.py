@@ -121,3 +121,12 @@ def test_without_an_archive_the_other_strategies_search():
     result = cga.minimize(valley, BOUNDS, archive=False, max_evals=300, seed=1)
     assert result.fun < 1e-8
     assert result.shares["model"].max() < 0.2
+
+
+@pytest.mark.filterwarnings("ignore::cga.CgaWarning")
+def test_it_slides_along_the_edge_of_a_region_that_fails():
+    def bounded(x):
+        return x - CENTRE if x.sum() < 1.1 else np.full(4, np.nan)
+
+    result = cga.minimize(bounded, BOUNDS, x0=[-4, 3, -2, 1], goal="squares", max_evals=100, seed=1)
+    assert result.fun == pytest.approx(1, abs=0.02)  # the plane is 1 from the centre
