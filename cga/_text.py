@@ -152,6 +152,14 @@ def write_whole(path: Path, data: bytes | Iterable[bytes]) -> None:
             partial.unlink()
 
 
+def relative_path(path: str | Path, folder: str | Path = ".") -> str:
+    """The way from the folder; or the whole path, if Windows has it on another drive."""
+    try:
+        return os.path.relpath(path, folder)
+    except ValueError:
+        return os.path.abspath(path)
+
+
 def backup_name(path: Path) -> Path:
     """The name with the number after the highest that is in use: o1.1, o1.2, ..."""
     pattern = re.compile(re.escape(path.name) + r"\.([0-9]{1,9})(\.log)?")

@@ -1,6 +1,5 @@
 """What `cga nec` does, and a deck's part in running, resuming and reports."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from cga._results.study import Study
 from cga._results.table import to_json
 from cga._runfile.schema import damaged
 from cga._search.options import Options
-from cga._text import write_whole
+from cga._text import relative_path, write_whole
 from cga.antenna._deck import Deck
 from cga.antenna._design import Design, refuse_overwriting, write_keeping
 from cga.antenna._jobs import budget_options, resume_rounds, try_builds
@@ -58,7 +57,7 @@ def expand_deck(job: Job, target: str | None) -> None:
         return
     refuse_overwriting(deck, Path(target))
     write_whole(Path(target), deck.expand().encode())
-    say(f"Wrote {os.path.relpath(target)}.")
+    say(f"Wrote {relative_path(target)}.")
 
 
 def parametrize_deck(job: Job, target: str | None) -> None:
@@ -74,7 +73,7 @@ def parametrize_deck(job: Job, target: str | None) -> None:
         return
     refuse_overwriting(deck, Path(target))
     _say_kept(Path(target), write_keeping(Path(target), with_symbols._bytes()))
-    say(f"Wrote {os.path.relpath(target)}.")
+    say(f"Wrote {relative_path(target)}.")
 
 
 def _say_kept(path: Path, backup: Path | None) -> None:
@@ -199,7 +198,7 @@ def conclude(study: Study) -> tuple[dict[str, Any], str]:
     if design.builds:
         fields["builds"] = design.builds.as_dict()
         lines[1:1] = ["", repr(design.builds), ""]
-    return fields, "\n".join([*lines, f"The best deck is {os.path.relpath(target)}."])
+    return fields, "\n".join([*lines, f"The best deck is {relative_path(target)}."])
 
 
 def report_parts(study: Study) -> list[str]:

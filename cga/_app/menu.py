@@ -26,7 +26,7 @@ from cga._runfile.reader import read as read_run_file
 from cga._search.goals import make_goal
 from cga._search.options import Options
 from cga._search.variables import make_variables
-from cga._text import backup_name, existing_file
+from cga._text import backup_name, existing_file, relative_path
 from cga._values import whole_number
 from cga.errors import CgaError, InputError
 from cga.methods import DEFAULT
@@ -90,7 +90,7 @@ class Menu:
         return self._job.method or component("method", "tour" if self._job.is_tour else DEFAULT)
 
     def _files(self) -> str:
-        return shlex.join(os.path.relpath(name) for name in self._job.values.get("objective", []))
+        return shlex.join(relative_path(name) for name in self._job.values.get("objective", []))
 
     def _ask_files(self) -> None:
         def read(text: str) -> list[str]:

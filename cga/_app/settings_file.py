@@ -12,7 +12,7 @@ from cga._app.job import Job
 from cga._app.keys import KEYS, READERS, SINGULARS, VARIABLES, Range, listed_range
 from cga._app.method_data import read_component, tidy_keys
 from cga._components import Component
-from cga._text import MEGABYTE, read_text, warn_if_guessed, write_whole
+from cga._text import MEGABYTE, read_text, relative_path, warn_if_guessed, write_whole
 from cga._values import unknown_name
 from cga.errors import InputError
 
@@ -171,7 +171,7 @@ def _component_lines(
         elif value is None or (name in _SETTLED_BY_THE_RUN and name not in part._given):
             lines.append("# " + _line(name, "none" if value is None else value, parameter.help))
         else:
-            value = os.path.relpath(value, folder) if parameter.kind == "function" else value
+            value = relative_path(value, folder) if parameter.kind == "function" else value
             lines.append(
                 _line(name, list(value) if isinstance(value, tuple) else value, parameter.help)
             )
@@ -208,9 +208,9 @@ def save_settings(job: Job, path: Path) -> None:
         kind = KEYS[name].kind
         if kind in ("path", "paths"):
             value = (
-                os.path.relpath(value, folder)
+                relative_path(value, folder)
                 if kind == "path"
-                else [os.path.relpath(v, folder) for v in value]
+                else [relative_path(v, folder) for v in value]
             )
         if name not in in_tables:
             lines.append(_line(name, value, KEYS[name].help))

@@ -12,6 +12,7 @@ def connect(path: Path, mode: str, seconds: float) -> sqlite3.Connection:
         path.touch()
     # SQLite would take a lack of locks for a busy or a damaged file.
     query = f"mode={mode}" + ("" if has_record_locks(path) else "&nolock=1")
-    return sqlite3.connect(
-        f"{path.absolute().as_uri()}?{query}", seconds, isolation_level=None, uri=True
-    )
+    address = path.absolute().as_uri()
+    if not address.startswith("file:///"):  # SQLite wants a network share as a path, not a host
+        address = address.replace("file://", "file:////", 1)
+    return sqlite3.connect(f"{address}?{query}", seconds, isolation_level=None, uri=True)

@@ -21,6 +21,8 @@ from cga.errors import CgaWarning, InputError, RunError, RunFileError
 
 _WAIT = 0.02  # seconds that a write waits for a reader, before it goes round it
 _COPIED_BYTES_A_SECOND = 5e7  # a reader of a larger file is given longer, as a copy costs more
+# On Windows a copy must take another name, which a passing reader such as `cga read` is not worth.
+_LEAST_PATIENCE = 10.0 if os.name == "nt" else 0.0  # seconds
 
 
 class Lock(_processes.Lock):
@@ -169,7 +171,8 @@ class Writer:
                 raise
             self._locked_since = min(self._locked_since, time.monotonic() - _WAIT)
             waited = time.monotonic() - self._locked_since
-            if not must and waited * _COPIED_BYTES_A_SECOND < self._path.stat().st_size / 10:
+            patience = self._path.stat().st_size / 10 / _COPIED_BYTES_A_SECOND
+            if not must and waited < max(patience, _LEAST_PATIENCE):
                 return False
             self._copy_to(self._path)  # the reader keeps the file that it has open
             self._store(updates, settings)
@@ -181,7 +184,8 @@ class Writer:
         """Returns False if another program was in the way and the write could wait."""
         try:
             self._follow_file()
-            self._connection.execute(f"PRAGMA busy_timeout = {1000 * (1 if must else _WAIT):.0f}")
+            seconds = max(1, _LEAST_PATIENCE) if must else _WAIT
+            self._connection.execute(f"PRAGMA busy_timeout = {1000 * seconds:.0f}")
             return self._store_past_readers(updates, must, settings)
         except (OSError, sqlite3.Error) as error:
             cause = _cannot_write(self._given, error)
