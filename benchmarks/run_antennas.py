@@ -1,6 +1,8 @@
 """The array problems beside two peers, judged on 20,001 points; and the examples' patterns."""
 
 import ctypes
+import re
+import subprocess
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
@@ -8,6 +10,7 @@ from common import FORTRAN, ROOT, main, publish, publish_figure
 
 # isort: split
 import numpy as np
+import PyNEC
 from matplotlib.figure import Figure
 from peers import Meter
 
@@ -22,6 +25,7 @@ ARRAYS = {
     "thinning": (-22.5, 180),
 }
 RIVALS = ["cga auto", "SciPy DE", "pygmo sade", "pygmo sga"]
+BAND = (143.8, 148.2)  # MHz, of the tutorial
 U = np.linspace(0, 1, 20_001)
 
 
@@ -136,29 +140,66 @@ def patterns() -> None:
     publish("fortran yagi", ["", "Difference from NEC, dB"], rows)
 
 
+def yagi_swr(lengths: np.ndarray, places: np.ndarray, mhz: float) -> float:
+    """The tutorial's Yagi, by PyNEC alone."""
+    context = PyNEC.nec_context()
+    for tag, (length, x) in enumerate(zip(lengths, places, strict=True), 1):
+        context.get_geometry().wire(tag, 11, x, -length / 2, 0, x, length / 2, 0, 0.005, 1, 1)
+    context.geometry_complete(0)
+    context.ld_card(5, 0, 0, 0, 2.5e7, 0, 0)
+    context.ex_card(0, 2, 6, 0, 1, 0, 0, 0, 0, 0)
+    context.fr_card(0, 1, mhz, 0)
+    context.xq_card(0)
+    return swr_of(complex(context.get_input_parameters(0).get_impedance()[0]))
+
+
+def swr_of(impedance: complex) -> float:
+    echo = abs((impedance - 50) / (impedance + 50))
+    return (1 + echo) / (1 - echo)
+
+
+def nec2c_swr(deck: cga.antenna.Deck) -> float:
+    """The worst of 31 steps across the band."""
+    text = re.sub(r"FR .*\nRP .*", f"FR 0 31 0 0 {BAND[0]} {np.ptp(BAND) / 30}\nXQ", deck.expand())
+    (ROOT / "build/yagi.nec").write_text(text)
+    subprocess.run(["nec2c", "-i", "yagi.nec", "-o", "yagi.out"], cwd=ROOT / "build", check=True)
+    tables = (ROOT / "build/yagi.out").read_text().split("ANTENNA INPUT PARAMETERS")[1:]
+    assert len(tables) == 31
+    return max(swr_of(complex(*map(float, t.split("\n")[3].split()[6:8]))) for t in tables)
+
+
+def good_builds(design: cga.antenna.Design) -> int:
+    """Of 500, with an error in every element's length and place, at 7 frequencies."""
+    values, rng = np.array(list(design.values.values())), np.random.default_rng(1)
+    exact = np.array([values[:5], np.r_[0, values[5:].cumsum()]])
+    builds = exact + rng.uniform(-0.001, 0.001, (500, 2, 5)) * 299.8 / np.mean(BAND)
+    return sum(
+        all(yagi_swr(*build, mhz) < 1.5 for mhz in np.linspace(*BAND, 7)) for build in builds
+    )
+
+
 def tutorial() -> None:
-    deck = cga.antenna.Deck(ROOT / "examples/nec/yagi.nec")
     design = cga.antenna.optimize(
-        deck,
-        deck.ranges,
-        "maximize gain",
-        ["swr < 1.45", "boom <= 1.2", "fb > 15"],
+        ROOT / "examples/nec/yagi-2m.nec",
+        goals="maximize gain",
+        limits=["swr < 1.5", "fb > 18", "boom < 1.8"],
+        tune=20,
+        bands=BAND,
+        tolerance="2.1mm",
+        max_evals=300,
         seed=1,
-        workers=-1,
     )
-    publish(
-        "better yagi",
-        ["", "Before", "After"],
-        [
-            (row["quantity"], f"{row['before']:.2f}", f"{row['after']:.2f}")
-            for row in design.table().rows[11:15]
-        ],
-    )
+    rows = [
+        (row["quantity"], *(f"{row[key]:.{3 if i < 9 else 2}f}" for key in ("before", "after")))
+        for i, row in enumerate(design.table().rows[:13])
+    ]
+    publish("better yagi", ["", "Before", "After"], rows)
+    checks = [
+        ("Worst SWR by nec2c, at every 0.1% of the band", f"{nec2c_swr(design.deck):.2f}"),
+        ("Builds of 500 with an SWR under 1.5, by PyNEC alone", good_builds(design)),
+    ]
+    publish("yagi checks", ["", ""], checks)
     publish_figure("yagi", design.plot(ROOT / "build/yagi.png"))
-    dipole = cga.antenna.optimize(
-        ROOT / "examples/nec/dipole.nec", {"len": (9, 11)}, max_evals=40, seed=1
-    )
-    publish_figure("dipole", dipole.plot(ROOT / "build/dipole.png"))
     study = cga.study(cga.load(FORTRAN / "f4_ackley.f"), [(-20, 30)] * 3, "crc", runs=100, seed=1)
     publish_figure("study", study.plot(ROOT / "build/study.png"))
 

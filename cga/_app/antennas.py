@@ -8,7 +8,7 @@ from cga._app import html, keys, output
 from cga._app.job import Job
 from cga._app.output import count, say
 from cga._results.study import Study
-from cga._results.table import to_json
+from cga._results.table import printable, to_json
 from cga._runfile.schema import damaged
 from cga._search.options import Options
 from cga._text import relative_path, write_whole
@@ -24,7 +24,7 @@ from cga.errors import CgaError, InputError
 
 def _warn(warnings: list[str]) -> None:
     for warning in warnings:
-        say(f"cga: warning: {warning}")
+        say(printable(f"cga: warning: {warning}"))
 
 
 def _solving_options(job: Job) -> dict[str, Any]:

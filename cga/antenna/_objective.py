@@ -163,10 +163,12 @@ class DeckObjective(Objective):
 
     def search_options(self) -> tuple[list[tuple[float, float]], dict[str, Any]]:
         """The bounds, and the keywords that go with them. The deck's own design is the start."""
+        start = self.variation.start()
+        scaled = self.variation.scaled_to((self.frequencies[0] + self.frequencies[-1]) / 2)
         return [each[:2] for each in self.ranges.values()], {
             "names": list(self.ranges),
             "step": [step for _, _, step in self.ranges.values()],
-            "x0": self.variation.start(),
+            "x0": [start, scaled] if scaled else start,
         }
 
     def symbols_at(self, x: Array) -> dict[str, float]:

@@ -64,7 +64,7 @@ def _draw_wires(axes: Any, solution: Solution, **style: Any) -> None:
         if patch.shape:
             axes.plot(*np.vstack([patch.corners, patch.corners[:1]]).T, linewidth=0.5, **style)
     for source in model.sources:
-        index = model.between(source.tag, source.segment)[0]
+        index = source.segment_index
         axes.plot(
             *((segments.starts[index] + segments.ends[index]) / 2),
             "o",

@@ -172,7 +172,7 @@ class Rounds:
             added = _frequencies_of_known(options.known)
             self.objective = self.objective.in_round(Round(frequencies=added))
         elif self.objective.tolerance and has_checks(self.objective):
-            verdict = _judge(self.objective, np.array(options.x0, float))
+            verdict = _judge(self.objective, np.atleast_2d(options.x0)[-1])
             self.objective = self.objective.in_round(verdict.following or Round())
         return self.go_on(self._run(options, runs, announce), options)
 

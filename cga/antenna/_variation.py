@@ -22,6 +22,7 @@ from cga.antenna._tuning.tuning import Ranges, Tuning, percentage
 from cga.errors import CgaWarning, InputError
 
 _LENGTH_UNIT = re.compile(r"[\d\s*.](mm|cm|in|ft)\s*$", re.IGNORECASE)
+_SAME_FREQUENCY = 0.002
 _PROBE = 1e-6  # the share by which a symbol is changed, to see what it moves
 
 
@@ -114,6 +115,18 @@ class Variation:
                 )
                 warnings.warn(message, CgaWarning, stacklevel=4)
         return start
+
+    def scaled_to(self, mhz: float) -> list[float] | None:
+        """The deck's own design, moved to this frequency as far as the ranges allow."""
+        frequencies = self.deck.frequencies
+        ratio = (min(frequencies) + max(frequencies)) / 2 / mhz
+        if not self.tuning or abs(ratio - 1) < _SAME_FREQUENCY:
+            return None
+        scales = [
+            name in self._dimensions and self._dimensions[name].scales for name in self.ranges
+        ]
+        low, high, _ = np.array(list(self.ranges.values())).T
+        return list(np.where(scales, ratio * self.own, self.own).clip(low, high))
 
     def model_at(self, x: Array) -> Model:
         return self._rebuild(dict(zip(self._keys, x.tolist(), strict=True)))

@@ -48,6 +48,7 @@ def circuit_dimensions(
             if kind == "line" and _follows_wires(model, card, wires):
                 continue
             new = Dimension(kind, value, "", metres=1.0 if kind == "line" else None)
+            new.scales = kind != "reactance"
             dimension = found.setdefault((kind, f"{value:.5g}"), new)
             dimension.rates[place] = value / dimension.value
             dimension.about = (

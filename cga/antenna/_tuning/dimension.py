@@ -16,6 +16,7 @@ class Dimension:
     about: str
     is_held: bool = False  # unless the user gives it a range
     metres: float | None = None  # in one unit of it, if it is known to be a length
+    scales: bool = True  # with the wavelength, when the whole antenna is moved to another one
     rates: dict[Place, float] = field(default_factory=dict)  # of the fields that follow it
     symbols: list[str] = field(default_factory=list)  # the deck's own, where it is made of those
 

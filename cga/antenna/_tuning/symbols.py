@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from cga._expressions.parsing import NAME
 from cga.antenna._building import build_model
-from cga.antenna._cards import Definition, Parsed
+from cga.antenna._cards import Card, Definition, Parsed, expressions_of
 from cga.antenna._errors import DeckError
 from cga.antenna._junctions import keeps_joints
 from cga.antenna._literals import has_literal
@@ -19,6 +20,7 @@ from cga.antenna._tuning.dimension import Dimension
 _TRIAL = 0.03  # the share by which a symbol is changed
 _FACTORS = (0.0254, 0.3048, 25.4, 39.37, 3.2808, math.pi)
 _WAVELENGTH = re.compile(r"wl|lam(b?da)?|wave_?l.*")
+_ANGLE_FIELDS = {"GM": (2, 3, 4), "GA": (3, 4)}
 _HEIGHT = re.compile(r"h|hg[ht]|height.*|agl")
 
 
@@ -125,6 +127,18 @@ def _dimension(own: Model, raised: Model, group: list[Definition]) -> Dimension 
     return Dimension(first.name, own.symbols[names[0]], about, bool(is_held), symbols=names)
 
 
+def _angles(parsed: Parsed) -> set[str]:
+    """The symbols within sines and cosines, and in the fields that are angles."""
+    names: set[str] = set()
+    for entry in parsed.entries:
+        for index, expression in enumerate(expressions_of(entry)):
+            if isinstance(entry, Card) and index in _ANGLE_FIELDS.get(entry.name, ()):
+                names |= expression.names
+            for argument in re.findall(r"(?:sin|cos|tan)\s*\(([^)]*)", expression.text.lower()):
+                names.update(re.findall(NAME, argument))
+    return names
+
+
 def symbol_dimensions(parsed: Parsed, own: Model) -> tuple[list[Dimension], set[str]]:
     """Also returns the names of all symbols that change with them."""
     definitions = [entry for entry in parsed.entries if isinstance(entry, Definition)]
@@ -136,6 +150,7 @@ def symbol_dimensions(parsed: Parsed, own: Model) -> tuple[list[Dimension], set[
         and has_literal(each.expression.text)
         and not _is_constant(each.name.lower(), own.symbols[each.name.lower()])
     ]
+    angles = _angles(parsed)
     found, varying = list[Dimension](), set[str]()
     for definition in definitions:
         name = definition.name.lower()
@@ -157,6 +172,7 @@ def symbol_dimensions(parsed: Parsed, own: Model) -> tuple[list[Dimension], set[
         options.sort(key=lambda option: not _keeps_ties(_lengths(own), _lengths(option[1])))
         dimension = _dimension(own, options[0][1], options[0][0]) if options else None
         if dimension:
+            dimension.scales = name not in angles
             found.append(dimension)
             varying.update(dimension.symbols)
     return found, varying

@@ -21,7 +21,7 @@ def boom_of(shape: Shape) -> Span | None:
 
 
 def name_elements(shape: Shape, wires: Wires, boom: Span) -> None:
-    """Where one element is fed, the side with the longest other one has the reflectors."""
+    """Where one of parallel elements is fed, the longest other is on the reflectors' side."""
     elements = {key: each for key, each in wires.dimensions.items() if each.name == "element"}
     fed = shape.segments.wires[shape.model.sources[0].segment_index]
     if len(shape.model.feeds) > 1 or shape.model.cards("TL") or not elements:
@@ -34,9 +34,15 @@ def name_elements(shape: Shape, wires: Wires, boom: Span) -> None:
     parasites = [key for key in elements if sides[key]]
     if not parasites:
         return
+    directions = [shape.spans[wires.wires_of[key][0]].vector for key in elements]
+    directions = [each / np.linalg.norm(each) for each in directions]
+    along = boom.vector / boom.length
+    if any(abs(each @ along) > 0.01 or abs(each @ directions[0]) < 0.99 for each in directions):
+        return
     longest = max(parasites, key=lambda key: elements[key].value)
-    is_one_sided = len({sides[key] for key in parasites}) == 1
-    has_reflector = not is_one_sided or longest == max(elements, key=lambda k: elements[k].value)
+    reach = np.ptp(shape.points[shape.ends_in(shape.part_of[fed])] @ directions[0])
+    is_longer = elements[longest].value * (elements[longest].metres or 1) > reach
+    has_reflector = is_longer or len({sides[key] for key in parasites}) > 1
     for key, element in elements.items():
         is_behind = has_reflector and sides[key] == sides[longest]
         element.name = "driven" if not sides[key] else "reflector" if is_behind else "director"
