@@ -115,7 +115,7 @@ def _builds_to_solve(objective: DeckObjective) -> int:
     """From the model's size, and not from the clock, so that one job gives one figure."""
     model = objective.deck._own
     is_sommerfeld = any(card.fields[0] == 2 for card in model.cards("GN"))
-    milliseconds = 1 + len(model.geometry.segments.tags) ** 2 / 800
+    milliseconds = 1 + model.geometry.size**2 / 800
     milliseconds = 70 + 3 * milliseconds if is_sommerfeld else milliseconds
     count = 1000 * _SOLVING_SECONDS / (milliseconds * len(objective.frequencies))
     return int(np.clip(10 * round(count / 10), *_SOLVED_BUILDS))

@@ -1,19 +1,21 @@
 """Whether a model can be trusted: wires that collide, and the rules of the thin-wire method."""
 
 from collections.abc import Iterator
+from itertools import combinations, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cga._values import Array
 from cga.antenna._errors import DeckError
-from cga.antenna._geometry import Segments
+from cga.antenna._geometry import Piece, Segments
 from cga.antenna._junctions import JOINED
 from cga.antenna._model import LIGHT, Model
 
 CROSSING = "crossing"
 _CROSSINGS_LISTED = 3
 _ROWS_AT_ONCE = 50
+_FEW_PIECES = 8
 
 
 class Breach(NamedTuple):
@@ -67,21 +69,33 @@ def both_wires(segments: Segments, a: int, b: int) -> str:
     return " and ".join(f"tag {segments.tags[i]} (line {segments.lines[i]})" for i in (a, b))
 
 
-def _check_ground(model: Model) -> None:
-    segments = model.geometry.segments
-    low, high = np.sort([segments.starts[:, 2], segments.ends[:, 2]], axis=0) / segments.lengths
-    for i in np.flatnonzero((low < -JOINED) | (high < JOINED))[:1]:
-        raise DeckError(
-            f"line {segments.lines[i]}: the wire with tag {segments.tags[i]} goes below the ground "
-            "or lies in it, which NEC-2 cannot model"
-        )
+def _check_ground(pieces: list[Piece]) -> None:
+    for start, end, _, length, wire in pieces:
+        low, high = sorted((start[2], end[2]))
+        if low < -JOINED * length or low + (high - low) / wire.splits < JOINED * length:
+            raise DeckError(
+                f"line {wire.line}: the wire with tag {wire.tag} goes below the ground or lies in "
+                "it, which NEC-2 cannot model"
+            )
+
+
+def _are_apart(a: Piece, b: Piece) -> bool:
+    """Whether a gap along one of the axes parts them."""
+    gap = a.radius + b.radius
+    return any(
+        min(p, q) - max(r, s) > gap or min(r, s) - max(p, q) > gap
+        for p, q, r, s in zip(a.start, a.end, b.start, b.end, strict=True)
+    )
 
 
 def check_geometry(model: Model) -> list[Breach]:
     """Refuses wires in the ground. Each pair of wires that cross is a rule of its own."""
-    segments = model.geometry.segments
+    pieces = model.geometry.pieces
     if model.has_ground:
-        _check_ground(model)
+        _check_ground(pieces)
+    if len(pieces) <= _FEW_PIECES and all(starmap(_are_apart, combinations(pieces, 2))):
+        return []
+    segments = model.geometry.segments
     breaches: dict[str, str] = {}
     for a, b in near_pairs(segments):
         cutting, touching = _collisions(segments, a, b)
@@ -105,51 +119,51 @@ def warnings_of(breaches: list[Breach]) -> list[str]:
 
 def check_segments(model: Model, frequencies: list[float]) -> list[Breach]:
     """The guidelines of Burke and Poggio (1981), each with a mild and a severe limit."""
-    segments, shortest, longest = (
-        model.geometry.segments,
+    pieces, shortest, longest = (
+        model.geometry.pieces,
         LIGHT / max(frequencies),
         LIGHT / min(frequencies),
     )
     has_kernel = any(card.fields[0] != -1 for card in model.cards("EK")[-1:])
-    lengths, breaches = segments.lengths, []
-    rules: tuple[tuple[str, Any, float, float, str], ...] = (
+    breaches = []
+    rules: tuple[tuple[str, list[float], float, float, str], ...] = (
         (
             "long",
-            lengths / shortest,
+            [piece.length / shortest for piece in pieces],
             0.1,
             0.25,
             "segments of {:.3g} wavelengths; keep them under {:g}",
         ),
         (
             "short",
-            -lengths / longest,
+            [-piece.length / longest for piece in pieces],
             -0.001,
             -1e-5,
             "segments of {:.3g} wavelengths; keep them over {:g}",
         ),
         (
             "stubby",
-            -lengths / segments.radii,
+            [-piece.length / piece.radius for piece in pieces],
             -2 if has_kernel else -8,
             -0.5 if has_kernel else -1,
             "segments {:.3g} radii long; keep them over {:g}" + ", or add EK" * (not has_kernel),
         ),
         (
             "thick",
-            segments.radii / shortest,
+            [piece.radius / shortest for piece in pieces],
             0.01,
             0.05,
             "a radius of {:.3g} wavelengths; keep it under {:g}",
         ),
     )
     for rule, values, mild, severe, text in rules:
-        worst = values.argmax()
+        worst = values.index(max(values))
         if values[worst] > mild:
             detail = text.format(abs(values[worst]), abs(mild))
             breaches.append(
                 Breach(
                     rule,
-                    f"line {segments.lines[worst]}: the wire has {detail}",
+                    f"line {pieces[worst].wire.line}: the wire has {detail}",
                     values[worst] > severe,
                 )
             )

@@ -79,7 +79,7 @@ class Deck:
         return Deck, (self.path, self._text)
 
     def __repr__(self) -> str:
-        return f"<Deck {self.path.name}: {len(self._own.geometry.segments.tags)} segments>"
+        return f"<Deck {self.path.name}: {self._own.geometry.size} segments>"
 
     @property
     def symbols(self) -> dict[str, float]:

@@ -41,6 +41,16 @@ class Patch:
     area: float = 0.0
 
 
+class Piece(NamedTuple):
+    """A straight run of equal segments. Plain numbers are quicker than arrays for a small model."""
+
+    start: list[float]
+    end: list[float]
+    radius: float
+    length: float  # of each segment
+    wire: Wire
+
+
 class Segments(NamedTuple):
     starts: Array
     ends: Array
@@ -297,15 +307,27 @@ class Geometry:
             _ACTIONS[name](self, line, fields)
 
     @cached_property
-    def segments(self) -> Segments:
-        """Once the geometry is complete."""
-        rows = []  # of each straight piece
-        for index, wire in enumerate(self.wires):
+    def size(self) -> int:
+        """The number of segments. Like what follows, it is for the complete geometry."""
+        return sum(wire.size for wire in self.wires)
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        pieces = []
+        for wire in self.wires:
             corners = wire.corners.tolist()
             for start, end, radius in zip(corners, corners[1:], wire.radii, strict=False):
-                length = math.dist(start, end) / wire.splits
-                rows.append((*start, *end, radius, length, wire.splits, wire.tag, wire.line, index))
-        splits = [wire.splits for wire in self.wires for _ in wire.radii]
+                pieces.append(Piece(start, end, radius, math.dist(start, end) / wire.splits, wire))
+        return pieces
+
+    @cached_property
+    def segments(self) -> Segments:
+        indices = [index for index, wire in enumerate(self.wires) for _ in wire.radii]
+        rows = [
+            (*start, *end, radius, length, wire.splits, wire.tag, wire.line, index)
+            for (start, end, radius, length, wire), index in zip(self.pieces, indices, strict=True)
+        ]
+        splits = [piece.wire.splits for piece in self.pieces]
         table = np.array(rows).repeat(splits, axis=0)
         places = np.array([place for count in splits for place in range(count)], float)
         steps = (table[:, 3:6] - table[:, :3]) / table[:, 8:9]

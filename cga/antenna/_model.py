@@ -99,7 +99,7 @@ class Model:
         named = self.named_by_load(fields)
         if not self.section:
             return named
-        starts = np.arange(0, len(self.geometry.segments.tags), self.section)
+        starts = np.arange(0, self.geometry.size, self.section)
         return np.add.outer(starts, named[named < self.section]).ravel()
 
     def lumped(self) -> set[int]:

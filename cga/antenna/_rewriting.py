@@ -39,7 +39,7 @@ def _plain_source(model: Model, card: Plain, mhz: float, networks: list[Plain]) 
     own = max(FIRST_CURRENT_TAG, int(model.geometry.segments.tags.max()) + 1) + len(model.feeders)
     half = LIGHT / mhz / 1960.8
     model.feeders.append(Plain("GW", card.line, [own, 1, -half, 0, own, half, 0, own, half / 20]))
-    fed = len(model.geometry.segments.tags) + len(model.feeders)
+    fed = model.geometry.size + len(model.feeders)
     model.sources.append(Source(int(tag), int(segment), fed, True, index, drive))
     return [
         Plain("EX", card.line, [0, own, 1, 0, -drive.imag, drive.real, 0, 0, 0, 0]),

@@ -199,9 +199,7 @@ class Solution:
     ) -> None:
         self._model, self.z0, self.direction = model, z0, direction
         self._points = [Point(model, mhz, z0, direction) for mhz in frequencies]
-        self._keeps_solvers = (
-            16 * len(model.geometry.segments.tags) ** 2 * len(frequencies) < _SOLVERS_KEPT
-        )
+        self._keeps_solvers = 16 * model.geometry.size**2 * len(frequencies) < _SOLVERS_KEPT
         self.mhz, self.symbols = np.array(frequencies), dict(model.symbols)
         self.warnings = list(model.warnings)
 
@@ -282,7 +280,7 @@ class Solution:
         return {
             "frequencies": self._each(self._row).tolist(),
             "z0": self.z0,
-            "segments": len(self._model.geometry.segments.tags),
+            "segments": self._model.geometry.size,
             "symbols": self.symbols,
             "warnings": self.warnings,
         }

@@ -46,7 +46,7 @@ def require_pynec() -> Any:
 
 def _failure(model: Model) -> DeckError:
     """PyNEC does not say why it fails."""
-    count = len(model.geometry.segments.tags) + 2 * len(model.geometry.patches)
+    count = model.geometry.size + 2 * len(model.geometry.patches)
     try:
         np.empty((2, count, count), complex)
     except MemoryError:
@@ -85,23 +85,21 @@ def _add_wires(geometry: Any, model: Model) -> None:
         for row in np.column_stack([starts, ends, model.geometry.segments.radii])[is_kept].tolist():
             geometry.wire(1, 1, *row, 1, 1)
         return
-    for wire in model.geometry.wires:
-        corners = wire.corners.tolist()
-        for start, end, radius in zip(corners, corners[1:], wire.radii, strict=False):
-            geometry.wire(1, wire.splits, *start, *end, radius, 1, 1)
+    for start, end, radius, _, wire in model.geometry.pieces:
+        geometry.wire(1, wire.splits, *start, *end, radius, 1, 1)
 
 
 def _structure(model: Model) -> Any:
     """A new context that holds the wires and patches."""
     context = require_pynec().nec_context()
-    geometry, segments = context.get_geometry(), model.geometry.segments
+    geometry = context.get_geometry()
     if hasattr(geometry, "set_intersection_check"):
         geometry.set_intersection_check(False)
     _add_wires(geometry, model)
     for feeder in model.feeders:
         geometry.wire(1, 1, *map(float, feeder.fields[2:]), 1, 1)
-    if len(segments.tags) == 1:  # PyNEC wants at least two
-        size = float(segments.lengths[0])
+    if model.geometry.size == 1:  # PyNEC wants at least two
+        size = model.geometry.pieces[0].length
         far = _FAR_AWAY * size
         geometry.wire(1, 1, 0, 0, far, size / 100, 0, far, size / 10_000, 1, 1)
     for patch in model.geometry.patches:
@@ -156,9 +154,7 @@ class Solver:
     def _number(self, tag: float, segment: float) -> int:
         feeders = [feeder.fields[0] for feeder in self._model.feeders]
         if tag in feeders:
-            return self._renumbered(
-                len(self._model.geometry.segments.tags) + feeders.index(tag) + 1
-            )
+            return self._renumbered(self._model.geometry.size + feeders.index(tag) + 1)
         return self._renumbered(int(self._model.between(tag, segment)[0]) + 1)
 
     def _stretches(self, fields: list[float]) -> list[tuple[int, int]]:
