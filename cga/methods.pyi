@@ -450,3 +450,29 @@ class Auto(Method):
         `cga.minimize(objective, bounds, cga.Auto())`
     """
     def __init__(self) -> None: ...
+
+class NSGA2(Method):
+    """NSGA-II, for Pareto fronts (Deb and others, 2002).
+
+    Its name in files and flags is "nsga2".
+
+    Args:
+        population: population size.
+        generations: generations; unless you set it, max_evals decides.
+        crossover_rate: chance that a pair of parents is crossed.
+        crossover_index: distribution index; a larger one keeps children nearer their parents.
+        mutation_rate: chance that each variable mutates; none means one over their number.
+        mutation_index: distribution index; a larger one makes steps shorter.
+
+    Example:
+        `cga.minimize(objective, bounds, cga.NSGA2())`
+    """
+    def __init__(
+        self,
+        population: int | None = 100,
+        generations: int | None = 100,
+        crossover_rate: float | None = 0.9,
+        crossover_index: float | None = 15.0,
+        mutation_rate: float | None = None,
+        mutation_index: float | None = 20.0,
+    ) -> None: ...

@@ -24,6 +24,7 @@ extern "C" {
 #define CGA_MAX_RESPONSES 1000000
 #define CGA_MAX_KEPT 1000000000
 #define CGA_MAX_PARALLEL 4096
+#define CGA_MAX_OBJECTIVES 10
 
 typedef enum {
     CGA_OK = 0,
@@ -121,6 +122,12 @@ typedef enum {
 typedef int (*cga_goal_function)(void *data, const double *x, const double *responses,
                                  double *terms, double *limits);
 
+/* One of several objectives: the worst of the goal's next `terms` terms. */
+typedef struct {
+    size_t terms;
+    bool maximize;
+} cga_criterion;
+
 typedef struct {
     cga_goal_kind kind;
     size_t responses; /* real numbers from each evaluation; 0 until cga_reshape, if unknown */
@@ -129,6 +136,13 @@ typedef struct {
     size_t limits;    /* more constraints that `function` writes, with any kind of goal */
     cga_goal_function function;
     void *data;
+
+    /* A search for a Pareto front, by "auto", "nsga2" or "random". With CGA_GOAL_WORST, the terms
+     * are the responses. The search ends when its archive is full, as the front is read from that.
+     * The report's best point is that of the first objective, negated if it is maximised. */
+    bool is_front;
+    size_t objectives; /* 0 for as long as `responses` is */
+    cga_criterion criteria[CGA_MAX_OBJECTIVES];
 } cga_goal;
 
 /* Constraints that need no evaluation. A point that breaks one is rejected at no cost. */
@@ -294,7 +308,8 @@ bool cga_member(cga_search *search, size_t index, double *x, double *value);
 
 /* ---- The archive, and checkpoints ---- */
 
-/* The columns of an evaluation's record. The constraints and the responses follow the point. */
+/* The columns of an evaluation's record. The point is followed by the constraints, the
+ * responses, and in a search for a front the objectives. */
 enum {
     CGA_NUMBER,  /* its ticket */
     CGA_ARRIVAL, /* its place in the order of answers, from 1 */
@@ -308,6 +323,10 @@ enum {
 
 /* Copies `count` of the report's `kept` records, in their order of arrival, from the first-th. */
 void cga_evaluations(const cga_search *search, size_t first, size_t count, double *records);
+
+/* Copies the records of the known points that the search could itself have made, and returns their
+ * number. `records` has room for the report's `known`. */
+size_t cga_known_evaluations(const cga_search *search, double *records);
 
 /* Asks and tells as the search that made these records did, without evaluating. Returns how many
  * it has taken: it stops at one that does not follow from the search's state. */
@@ -332,6 +351,18 @@ cga_status cga_state_restore(cga_search *search, const unsigned char *bytes, siz
  */
 cga_status cga_carry_on(cga_search *search, const cga_report *earlier, const double *records,
                         size_t count, cga_error *error);
+
+/* ---- Pareto fronts: `values` has a row of finite objectives for each point, all minimised ---- */
+
+/* Flags the rows that no other row dominates. Equal rows do not dominate each other. */
+cga_status cga_nondominated(const double *values, size_t count, size_t objectives, bool *flags,
+                            cga_error *error);
+
+/* The exact volume that the rows dominate below the reference point. With more than three
+ * objectives it is NaN if it would take more than `most_work` comparisons of rows. */
+cga_status cga_hypervolume(const double *values, size_t count, size_t objectives,
+                           const double *reference, double most_work, double *volume,
+                           cga_error *error);
 
 #ifdef __cplusplus
 }

@@ -17,7 +17,7 @@ FORTRAN, EXAMPLES, FIXTURES = ROOT / "fortran_examples", ROOT / "examples", ROOT
 VALLEY_C, ROSENBROCK_C = EXAMPLES / "c/function.c", EXAMPLES / "c/rosenbrock.c"
 KILL = 9  # SIGKILL, which Windows has no name for
 BOX = [(-3, 4), (-2, 5), (0, 1)]
-METHODS = "crc binary ep ga-ep rules parasites islands fuss random cmaes de auto".split()
+METHODS = "crc binary ep ga-ep rules parasites islands fuss random cmaes de auto nsga2".split()
 
 fortran = pytest.mark.needs("gfortran")
 every_method = pytest.mark.parametrize("method", METHODS)

@@ -7,6 +7,7 @@ enum { FIRST_CAPACITY = 64, KNOWN_ARRIVAL = -1 };
 
 void archive_create(Run *run, size_t limit, bool is_indexed) {
     size_t width = CGA_POINT + run->variables + run->constraints + run->goal.responses;
+    width += run->goal.objectives;
     run->archive = (Archive){.limit = limit, .width = width, .is_indexed = is_indexed};
 }
 
@@ -43,6 +44,26 @@ const double *archive_constraints(const Run *run, size_t entry) {
 
 const double *archive_responses(const Run *run, size_t entry) {
     return archive_constraints(run, entry) + run->constraints;
+}
+
+/* A record has them as the user sees them. */
+static double *objectives_of(const Run *run, size_t entry) {
+    return archive_record(&run->archive, entry + 1) - run->goal.objectives;
+}
+
+void archive_objectives(const Run *run, size_t entry, double *values) {
+    const double *given = objectives_of(run, entry);
+    for (size_t j = 0; j < run->goal.objectives; j++)
+        values[j] = run->goal.criteria[j].maximize ? -given[j] : given[j];
+}
+
+void archive_note_objectives(Run *run, size_t entry, Score score, const double *terms) {
+    double *values = objectives_of(run, entry);
+    goal_objectives(&run->goal, terms, values);
+    for (size_t j = 0; j < run->goal.objectives; j++) {
+        double sign = run->goal.criteria[j].maximize ? -1 : 1;
+        values[j] = score_has_value(score) ? sign * values[j] : NAN;
+    }
 }
 
 static bool is_same(const double *a, const double *b, size_t count) {

@@ -35,6 +35,8 @@ bool archive_is_told(const struct Run *run, size_t entry);
 Score archive_score(const struct Run *run, size_t entry);
 const double *archive_constraints(const struct Run *run, size_t entry);
 const double *archive_responses(const struct Run *run, size_t entry);
+/* Writes a front's objectives, signed so that lower is better. */
+void archive_objectives(const struct Run *run, size_t entry, double *values);
 
 /* For the gateway. */
 void archive_create(struct Run *run, size_t limit, bool is_indexed);
@@ -56,6 +58,8 @@ size_t archive_add(struct Run *run, size_t number, const double *x);
 /* Copies the constraints, and the responses or NaN, and leaves the record's times to the caller. */
 void archive_fill(struct Run *run, size_t entry, size_t arrival, Score score,
                   const double *constraints, const double *responses);
+/* Notes a front's objectives from the goal's terms, or NaN if the score has no value. */
+void archive_note_objectives(struct Run *run, size_t entry, Score score, const double *terms);
 /* The first entry with this x, or NO_ENTRY. */
 size_t archive_find(const struct Run *run, const double *x);
 /* After records have been written behind the known points: orders them, and derives the rest. */

@@ -17,7 +17,10 @@ void goal_create(Run *run, const cga_problem *problem) {
                        .sign = problem->maximize ? -1 : 1,
                        .function = goal->function,
                        .data = goal->data,
+                       .is_front = goal->is_front,
+                       .objectives = goal->objectives,
                        .x = NEW(run, double, problem->variables)};
+    memcpy(run->goal.criteria, goal->criteria, sizeof goal->criteria);
     run->constraints = problem->constraints + goal->limits;
     Screen *screen = &run->screen;
     screen->is_cheap = NEW(run, bool, run->constraints);
@@ -41,6 +44,14 @@ static double magnitude(const double *pair) {
     return sqrt(pair[0] * pair[0] + pair[1] * pair[1]);
 }
 
+static void negate_maximised(const Goal *goal, double *terms) {
+    for (size_t j = 0; j < goal->objectives; j++) {
+        for (size_t i = 0; goal->criteria[j].maximize && i < goal->criteria[j].terms; i++)
+            terms[i] = -terms[i];
+        terms += goal->criteria[j].terms;
+    }
+}
+
 bool goal_apply_at(const Goal *goal, const double *x, const double *responses, double *terms,
                    double *limits) {
     bool is_users = goal->kind == CGA_GOAL_FUNCTION;
@@ -58,6 +69,7 @@ bool goal_apply_at(const Goal *goal, const double *x, const double *responses, d
             terms[i] = goal->is_complex ? magnitude(responses + 2 * i) : responses[i];
         terms[i] *= goal->sign;
     }
+    negate_maximised(goal, terms);
     return true;
 }
 
@@ -68,20 +80,41 @@ bool goal_apply(Run *run, const double *point, const double *responses, double *
     return goal_apply_at(&run->goal, run->goal.x, responses, terms, limits);
 }
 
-double goal_value(const Goal *goal, const double *terms) {
-    if (goal->kind == CGA_GOAL_SQUARES) {
-        double sum = 0;
-        for (size_t i = 0; i < goal->terms; i++)
-            sum += terms[i] * terms[i];
-        return goal->sign * sum;
-    }
+static double worst_of(const double *terms, size_t count) {
     double worst = -INFINITY;
-    for (size_t i = 0; i < goal->terms; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (isnan(terms[i]))
             return NAN;
         worst = greater(terms[i], worst);
     }
     return worst;
+}
+
+void goal_objectives(const Goal *goal, const double *terms, double *values) {
+    for (size_t j = 0; j < goal->objectives; j++) {
+        values[j] = worst_of(terms, goal->criteria[j].terms);
+        terms += goal->criteria[j].terms;
+    }
+}
+
+static double first_objective(const Goal *goal, const double *terms) {
+    double values[CGA_MAX_OBJECTIVES] = {0};
+    goal_objectives(goal, terms, values);
+    for (size_t j = 0; j < goal->objectives; j++)
+        if (!(fabs(values[j]) < INFINITY))
+            return NAN;
+    return values[0];
+}
+
+double goal_value(const Goal *goal, const double *terms) {
+    if (goal->is_front)
+        return first_objective(goal, terms);
+    if (goal->kind != CGA_GOAL_SQUARES)
+        return worst_of(terms, goal->terms);
+    double sum = 0;
+    for (size_t i = 0; i < goal->terms; i++)
+        sum += terms[i] * terms[i];
+    return goal->sign * sum;
 }
 
 double run_screen_at(const Run *run, const double *x, double *constraints) {

@@ -15,6 +15,9 @@ typedef struct {
     double sign; /* -1 when maximising */
     cga_goal_function function;
     void *data;
+    bool is_front;
+    size_t objectives; /* of a front */
+    cga_criterion criteria[CGA_MAX_OBJECTIVES];
     double *x; /* room for a point's x */
 } Goal;
 
@@ -35,8 +38,11 @@ bool goal_apply(struct Run *run, const double *point, const double *responses, d
 bool goal_apply_at(const Goal *goal, const double *x, const double *responses, double *terms,
                    double *limits);
 
-/* The score's value for these terms; NaN if one of them is. */
+/* The score's value for these terms; NaN if one of them is. Of a front's objectives it is the
+ * first, provided that all are finite. */
 double goal_value(const Goal *goal, const double *terms);
+/* Writes a front's objectives for these terms, signed so that lower is better. */
+void goal_objectives(const Goal *goal, const double *terms, double *values);
 
 /* Writes all the run's constraints, with 0 for those that are not cheap. Returns their violation.
  */

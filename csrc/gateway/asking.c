@@ -4,7 +4,8 @@
 
 static size_t budget_left(const cga_search *search) {
     size_t spoken_for = search->run.evaluations + search->batch.waiting;
-    return search->run.budget - fewer(spoken_for, search->run.budget);
+    size_t left = search->run.budget - fewer(spoken_for, search->run.budget);
+    return search->run.goal.is_front ? fewer(left, archive_room(&search->run.archive)) : left;
 }
 
 static void finish_batch(cga_search *search) {

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "fronts/fronts.h"
 #include "gateway/search.h"
 
 /* Methods that are measured in evaluations get this many when no budget is given. */
@@ -168,7 +169,14 @@ static void prepare_run(cga_search *search, const cga_problem *problem, const cg
 
 static void build(cga_search *search, const cga_problem *problem, const cga_spec *spec) {
     Run *run = &search->run;
-    const MethodKind *kind = spec->component->implementation;
+    const MethodKind *kind =
+        problem->goal.is_front ? front_kind_of(spec) : spec->component->implementation;
+    if (!kind) {
+        error_set(&run->error, CGA_INVALID,
+                  "the method '%s' seeks one best point; for a front, use auto, nsga2 or random",
+                  spec->component->name);
+        return;
+    }
     prepare_run(search, problem, spec);
     keep_section(run, "method", kind->reads_archive ? 2 : 1);
     if (!run_failed(run))
@@ -176,7 +184,7 @@ static void build(cga_search *search, const cga_problem *problem, const cga_spec
     if (!run_failed(run) && run->parallel && !search->method->ask_one)
         error_set(&run->error, CGA_INVALID,
                   "the method '%s' works in generations, so it cannot be parallel; use workers, "
-                  "or the method auto, cmaes or de",
+                  "or the method auto, cmaes, de or nsga2",
                   spec->component->name);
     if (run_failed(run))
         return;

@@ -31,6 +31,7 @@ void search_take_known(cga_search *search, const cga_problem *problem) {
         if (entry == NO_ENTRY)
             return;
         archive_fill(run, entry, 0, score, search->scratch, responses);
+        archive_note_objectives(run, entry, score, search->terms);
         if (!score_has_value(score) || !space_offers(run, x))
             continue;
         if (score_better(score, search->best))
@@ -41,4 +42,15 @@ void search_take_known(cga_search *search, const cga_problem *problem) {
     for (size_t i = 0; i < ranked; i++)
         space_insert_start(run, run->start_count,
                            archive_record(&run->archive, best[i]) + CGA_POINT);
+}
+
+size_t cga_known_evaluations(const cga_search *search, double *records) {
+    const Archive *archive = &search->run.archive;
+    size_t count = 0;
+    for (size_t entry = 0; entry < archive->known; entry++) {
+        const double *record = archive_record(archive, entry);
+        if (space_offers(&search->run, record + CGA_POINT))
+            copy_reals(records + count++ * archive->width, record, archive->width);
+    }
+    return count;
 }

@@ -65,6 +65,33 @@ static cga_status goal_check(const cga_goal *goal, cga_error *error) {
     return CGA_OK;
 }
 
+static cga_status front_check(const cga_problem *problem, cga_error *error) {
+    const cga_goal *goal = &problem->goal;
+    if (!goal->is_front)
+        return goal->objectives ? error_set(error, CGA_INVALID, "objectives need is_front")
+                                : CGA_OK;
+    if (problem->maximize || problem->has_target || problem->stall || problem->noisy)
+        return error_set(
+            error, CGA_INVALID,
+            "a front has no one value, so leave out maximize, target, stall and noisy");
+    bool is_plain = goal->kind == CGA_GOAL_WORST && !goal->is_complex;
+    if (!problem->keep || !(is_plain || goal->kind == CGA_GOAL_FUNCTION))
+        return error_set(error, CGA_INVALID,
+                         "a front needs an archive, and real responses or a goal's function");
+    if (goal->responses ? goal->objectives < 2 || goal->objectives > CGA_MAX_OBJECTIVES
+                        : goal->objectives != 0)
+        return error_set(error, CGA_INVALID,
+                         "a front needs responses and 2 to %d objectives; got %zu",
+                         CGA_MAX_OBJECTIVES, goal->objectives);
+    size_t left = is_plain ? goal->responses : goal->terms, shared = 0;
+    while (shared < goal->objectives && goal->criteria[shared].terms - 1 < left)
+        left -= goal->criteria[shared++].terms;
+    if (left || shared < goal->objectives)
+        return error_set(error, CGA_INVALID,
+                         "each of the goal's terms must belong to one objective");
+    return CGA_OK;
+}
+
 static cga_status known_check(const cga_problem *problem, cga_error *error) {
     const cga_answers *known = &problem->known;
     if (problem->keep > CGA_MAX_KEPT || known->count > CGA_MAX_KEPT)
@@ -96,6 +123,8 @@ cga_status problem_check(const cga_problem *problem, cga_error *error) {
     if (problem->screen.is_cheap && !problem->screen.function)
         return error_set(error, CGA_INVALID, "cheap constraints need their function");
     cga_status status = goal_check(&problem->goal, error);
+    if (!status)
+        status = front_check(problem, error);
     if (!status)
         status = known_check(problem, error);
     for (size_t i = 0; i < problem->variables && !status; i++) {

@@ -72,7 +72,8 @@ static cga_stop_reason reason_to_stop(const cga_search *search) {
         return CGA_STOP_ALL_FAILED;
     if (search->generations > run->generations)
         return CGA_STOP_GENERATIONS;
-    if (run->evaluations >= run->budget)
+    if (run->evaluations >= run->budget ||
+        (run->goal.is_front && run->archive.arrived >= run->archive.limit))
         return CGA_STOP_BUDGET;
     if (!search->batch.waiting && search_is_exhausted(search))
         return CGA_STOP_EXHAUSTED;

@@ -147,6 +147,9 @@ static cga_status score_in_full(cga_search *search, Batch *batch, size_t first,
             search_score(search, x, answers, i, &batch->scores[row], constraints, error);
         if (status)
             return status;
+        if (run->goal.is_front && batch->entries[row] != NO_ENTRY)
+            archive_note_objectives(&search->run, batch->entries[row], batch->scores[row],
+                                    search->terms);
         if (batch->cache && batch->cached[row] != NO_ENTRY)
             cache_store(batch->cache, batch->cached[row], batch->scores[row], constraints);
     }

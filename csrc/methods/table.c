@@ -1,5 +1,6 @@
 /* The table of methods, and the way into all tables. */
 #include "base/error.h"
+#include "fronts/fronts.h"
 #include "methods/methods.h"
 #include "operators/migration.h"
 #include "operators/selection.h"
@@ -78,6 +79,12 @@ static const cga_component method_table[] = {
         INTEGER("population", 50, 1, 1e9, "points in each generation"), GENERATIONS),
     METHOD("fuss-tour", fuss_kind, CGA_GENES_TOUR, "Fitness uniform selection for the travelling salesman (Hutter, 2001)",
         FUSS("insertion"), DISTANCES, EXCLUSIVE(1)),
+    METHOD("nsga2", nsga2_kind, CGA_GENES_REAL, "NSGA-II, for Pareto fronts (Deb and others, 2002)",
+        POPULATION(100, "population size"), GENERATIONS,
+        REAL("crossover_rate", 0.9, 0, 1, "chance that a pair of parents is crossed"),
+        REAL("crossover_index", 15, 0, 1e3, "distribution index; a larger one keeps children nearer their parents"),
+        REAL("mutation_rate", NAN, 0, 1, "chance that each variable mutates; none means one over their number"),
+        REAL("mutation_index", 20, 0, 1e3, "distribution index; a larger one makes steps shorter")),
     {0},
 };
 /* clang-format on */

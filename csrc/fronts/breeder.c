@@ -1,0 +1,211 @@
+#include "fronts/breeder.h"
+
+#include "fronts/polynomial.h"
+
+/* These are tuned. */
+#define EVEN_OPERATORS (0.3) /* the share of trials that ignores credit */
+#define EVEN_LENGTHS (0.3)
+#define OPERATOR_MEMORY (200) /* trials */
+#define LENGTH_MEMORY (100)
+#define END_CHANCE (0.1)      /* that a parent is an end of the front */
+#define OLD_MATE_CHANCE (0.2) /* that a mate is a recent success, not a member */
+#define LONGEST_STEP (0.6)    /* of a range */
+#define LENGTH_RATIO (2.2)    /* between one length and the next */
+#define LENGTHS (size_t)(8)
+#define LITTER (16)             /* candidates for a child */
+#define ALWAYS_PREVIEWED (3000) /* children; later ones ever more rarely */
+#define POLYNOMIAL_INDEX 15
+
+const char *const operator_names[OPERATORS] = {"line",         "difference",    "crossover",
+                                               "one variable", "all variables", "repeated step"};
+
+static Run *run_of(const Breeder *self) {
+    return self->elite->run;
+}
+
+static double range_of(const Run *run, size_t i) {
+    return run->box.upper[i] - run->box.lower[i];
+}
+
+static size_t any_success(Breeder *self) {
+    return random_below(&run_of(self)->random, more(fewer(self->success_count, SUCCESSES), 1));
+}
+
+/* The nearest in objectives of a few members: of more, the shorter the birth's length. */
+static const double *mate_for(Breeder *self, const Birth *birth, const double *other) {
+    const Elite *elite = self->elite;
+    Random *random = &run_of(self)->random;
+    double own[CGA_MAX_OBJECTIVES], levels[CGA_MAX_OBJECTIVES], least = INFINITY;
+    const double *mate = NULL;
+    size_t draws =
+        random_chance(random, OLD_MATE_CHANCE) ? 0 : (size_t)exact_pow((1.6), birth->length + 1.0);
+    elite_levels(elite, birth->parent, own);
+    for (size_t draw = 0; draw < draws; draw++) {
+        size_t entry = elite->owners[random_below(random, RAYS)];
+        if (entry == birth->parent || elite_point(elite, entry) == other)
+            continue;
+        double square = 0;
+        elite_levels(elite, entry, levels);
+        for (size_t j = 0; j < elite->k; j++)
+            square += (levels[j] - own[j]) * (levels[j] - own[j]);
+        if (square < least) {
+            least = square;
+            mate = elite_point(elite, entry);
+        }
+    }
+    return mate ? mate : elite_point(elite, self->successes[any_success(self)]);
+}
+
+static void add_difference(const Run *run, double *child, double factor, const double *to,
+                           const double *from) {
+    for (size_t i = 0; i < run->box.n; i++)
+        child[i] += factor * (to[i] - from[i]);
+}
+
+static double step_length(Random *random, const Birth *birth) {
+    return LONGEST_STEP * exact_pow(LENGTH_RATIO, -(birth->length + random_uniform(random)));
+}
+
+static void along_line(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    double factor = random_between(&run->random, (-0.7), (0.8));
+    add_difference(run, child, factor, mate_for(self, birth, NULL), child);
+}
+
+static void difference(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    const double *to = mate_for(self, birth, NULL), *from = mate_for(self, birth, to);
+    add_difference(run, child, random_between(&run->random, (0.2), (0.9)), to, from);
+}
+
+static void crossover(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    const double *mate = mate_for(self, birth, NULL);
+    double rate = random_between(&run->random, 0, (1));
+    for (size_t i = 0; i < run->box.n; i++)
+        if (random_chance(&run->random, rate))
+            child[i] = mate[i];
+    if (random_chance(&run->random, (0.5)))
+        polynomial_mutate(run, child, random_below(&run->random, run->box.n), POLYNOMIAL_INDEX);
+}
+
+static void one_variable(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    size_t i = random_below(&run->random, run->box.n);
+    double step = greater(step_length(&run->random, birth) * range_of(run, i), run->step[i]);
+    child[i] += random_chance(&run->random, 0.5) ? step : -step;
+}
+
+static void all_variables(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    double deviation = step_length(&run->random, birth) / sqrt((double)run->box.n);
+    random_normals(&run->random, self->spare, run->box.n);
+    for (size_t i = 0; i < run->box.n; i++)
+        child[i] += self->spare[i] * greater(deviation * range_of(run, i), (0.3) * run->step[i]);
+}
+
+/* What has improved one design often improves the others. */
+static void repeated_step(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    (void)birth;
+    for (size_t step = 0; step < (2); step++) {
+        size_t success = any_success(self);
+        add_difference(run, child, random_between(&run->random, (-0.3), (1.2)),
+                       elite_point(self->elite, self->successes[success]),
+                       elite_point(self->elite, self->their_parents[success]));
+    }
+}
+
+/* Puts the point in the box and on the steps. Returns whether it has not been evaluated. */
+static bool settle(Breeder *self, double *point) {
+    const Run *run = run_of(self);
+    for (size_t i = 0; i < run->box.n; i++)
+        point[i] = clamp(point[i], run->box.lower[i], run->box.upper[i]);
+    space_expand(run, point, self->x);
+    if (run->space.discrete)
+        space_contract(run, self->x, point);
+    return archive_find(run, self->x) == NO_ENTRY;
+}
+
+static bool make_candidate(Breeder *self, const Birth *birth, const double *parent) {
+    static void (*const operators[OPERATORS])(Breeder *, const Birth *, double *) = {
+        along_line, difference, crossover, one_variable, all_variables, repeated_step};
+    copy_reals(self->candidate, parent, run_of(self)->box.n);
+    operators[birth->variation](self, birth, self->candidate);
+    return settle(self, self->candidate);
+}
+
+/* Returns false if every candidate had been evaluated. */
+static bool breed(Breeder *self, const Birth *birth, double *child) {
+    Run *run = run_of(self);
+    const double *parent = elite_point(self->elite, birth->parent);
+    bool wants_preview = random_chance(&run->random, ALWAYS_PREVIEWED / (self->children + 1.0));
+    bool has_preview = false, has_child = false;
+    double best = -INFINITY;
+    size_t litter = birth->variation == ONE_VARIABLE ? (4) : LITTER;
+    for (size_t i = 0; i < litter; i++) {
+        bool climbs = has_child && i >= (100) && (birth->variation == ALL_VARIABLES || (0));
+        if (!make_candidate(self, birth, climbs ? child : parent))
+            continue;
+        if (!has_child)
+            has_preview = wants_preview && preview_fit(&self->preview, parent);
+        double promise = has_preview ? preview_promise(&self->preview, self->candidate) : 0;
+        if (!has_child || promise > best) {
+            best = promise;
+            copy_reals(child, self->candidate, run->box.n);
+        }
+        has_child = true;
+        if (!has_preview)
+            break;
+    }
+    return has_child;
+}
+
+void breeder_ask(Breeder *self, double *child, Birth *birth) {
+    Random *random = &run_of(self)->random;
+    self->children++;
+    for (size_t attempt = 0; attempt < OPERATORS; attempt++) {
+        size_t rays = random_chance(random, END_CHANCE) ? self->elite->k : RAYS;
+        birth->parent = self->elite->owners[random_below(random, rays)];
+        birth->variation = credit_draw(&self->operators, OPERATORS, EVEN_OPERATORS, random);
+        if ((0) && ((int)(0) >> birth->variation & 1)) {
+            attempt--;
+            continue;
+        }
+        birth->length =
+            credit_draw(self->lengths + birth->variation, LENGTHS, EVEN_LENGTHS, random);
+        if (breed(self, birth, child))
+            return;
+    }
+    box_random(&run_of(self)->box, random, child);
+}
+
+void breeder_reward(Breeder *self, const Birth *birth, double gain) {
+    credit_record(&self->operators, birth->variation, gain, OPERATOR_MEMORY);
+    credit_record(self->lengths + birth->variation % OPERATORS, birth->length, gain, LENGTH_MEMORY);
+}
+
+void breeder_remember(Breeder *self, size_t entry, size_t parent) {
+    self->successes[self->success_count % SUCCESSES] = entry;
+    self->their_parents[self->success_count % SUCCESSES] = parent;
+    self->success_count++;
+}
+
+void breeder_shares(const Breeder *self, double *shares) {
+    credit_shares(&self->operators, OPERATORS, EVEN_OPERATORS, shares);
+}
+
+void breeder_create(Breeder *self, Elite *elite) {
+    Run *run = elite->run;
+    self->elite = elite;
+    preview_create(&self->preview, elite);
+    self->candidate = NEW(run, double, run->box.n);
+    self->spare = NEW(run, double, run->box.n);
+    self->x = NEW(run, double, run->variables);
+    KEEP(run, self->operators);
+    KEEP(run, self->lengths);
+    KEEP(run, self->children);
+    KEEP(run, self->success_count);
+    KEEP(run, self->successes);
+    KEEP(run, self->their_parents);
+}

@@ -1,0 +1,121 @@
+#include "fronts/climber.h"
+
+/* These are tuned. */
+#define REFERENCE (1.2)
+#define END_AUGMENTATION (0.01)
+#define AUGMENTATION (0.1)
+#define FIRST_RADIUS (0.2) /* of each range */
+#define LEAST_RADIUS (0.03)
+#define WINDOW (1.5)      /* times n + 2 evaluations, */
+#define LEAST_GAIN (0.01) /* in which a level must fall this much */
+
+enum { WIDEST = 32 };
+
+static void apply_aim(void *data, const double *point, const double *responses, double *terms,
+                      double *limits) {
+    const Climber *self = data;
+    Run *run = self->elite->run;
+    const Goal *goal = &run->goal;
+    double worst[CGA_MAX_OBJECTIVES], sum = 0, highest = -INFINITY;
+    goal_apply(run, point, responses, terms, limits);
+    goal_objectives(goal, terms, worst);
+    for (size_t j = 0; j < goal->objectives; j++) {
+        double level = (worst[j] - self->ideal[j]) / self->range[j];
+        sum += self->augmentation * level;
+        if (self->pulls[j])
+            highest = greater(self->pulls[j] * (level - REFERENCE), highest);
+    }
+    for (size_t j = 0; j < goal->objectives; j++)
+        for (size_t i = 0; i < goal->criteria[j].terms; i++, terms++) {
+            double level = (*terms - self->ideal[j]) / self->range[j];
+            *terms = sum + (self->pulls[j] ? self->pulls[j] * (level - REFERENCE) : highest - 1);
+        }
+}
+
+/* Returns the ray. */
+static size_t choose_aim(Climber *self) {
+    const Elite *elite = self->elite;
+    size_t k = elite->k, turn = (self->episodes + (size_t)(0)) % (k + (size_t)(3));
+    size_t ray = turn ? turn - 1 : elite_middle_ray(elite);
+    if (turn > k)
+        ray = k + random_below(&elite->run->random, RAYS - k);
+    double least = INFINITY;
+    for (size_t j = 0; j < k; j++)
+        least = lesser(elite->inverses[j * RAYS + ray], least);
+    for (size_t j = 0; j < k; j++)
+        self->pulls[j] = ray < k ? ray == j : elite->inverses[j * RAYS + ray] / least;
+    self->augmentation = ray < k ? END_AUGMENTATION : AUGMENTATION;
+    copy_reals(self->ideal, elite->ideal, k);
+    copy_reals(self->range, elite->range, k);
+    return ray;
+}
+
+static void begin(Climber *self) {
+    const Elite *elite = self->elite;
+    size_t ray = choose_aim(self);
+    double radius = FIRST_RADIUS;
+    if (self->episodes > elite->k)
+        radius *= exact_pow(LEAST_RADIUS / FIRST_RADIUS, random_uniform(&elite->run->random));
+    trust_region_begin(self->region, elite_point(elite, elite->owners[ray]), radius);
+    self->episodes++;
+    self->is_running = true;
+    self->in_window = 0;
+    self->window_score = SCORE_FAILED;
+}
+
+static size_t ask(Strategy *strategy, double *points) {
+    Climber *self = (Climber *)strategy;
+    if (!self->is_running)
+        begin(self);
+    self->region->width = fewer(more(self->elite->run->parallel / 2, 1), WIDEST);
+    return self->region->strategy.ask(&self->region->strategy, points);
+}
+
+static bool has_slowed(Climber *self, size_t evaluations) {
+    const TrustRegion *region = self->region;
+    size_t n = region->commons->n;
+    if (!region->steps) {
+        self->window_score = score_failed(self->window_score) ? region->score : self->window_score;
+        return false;
+    }
+    self->in_window += fewer(evaluations, n / 2 + 1);
+    if ((double)self->in_window < WINDOW * (double)(n + 2))
+        return false;
+    Score before = self->window_score, now = region->score;
+    self->in_window = 0;
+    self->window_score = now;
+    if (now.violation < 0.9 * before.violation)
+        return false;
+    return !(before.value - now.value > LEAST_GAIN);
+}
+
+static bool tell(Strategy *strategy, const Answers *answers) {
+    Climber *self = (Climber *)strategy;
+    Strategy *region = &self->region->strategy;
+    self->is_running = !region->tell(region, answers) && !has_slowed(self, answers->count);
+    return false;
+}
+
+Climber *climber_create(Commons *commons, Elite *elite) {
+    Run *run = commons->run;
+    Climber *self = elite->k ? NEW(run, Climber, 1) : NULL;
+    if (!self)
+        return NULL;
+    Aim aim = {run->goal.terms, run->goal.limits, false, apply_aim, self};
+    commons->is_noise_tested = true; /* a front has no use for repeats */
+    self->elite = elite;
+    self->region = trust_region_create(commons, &aim, WIDEST);
+    if (!self->region)
+        return NULL;
+    self->strategy = (Strategy){ask, tell, self->region->strategy.capacity};
+    keep_section(run, "climber", 1);
+    KEEP(run, self->episodes);
+    KEEP(run, self->is_running);
+    KEEP(run, self->in_window);
+    KEEP(run, self->window_score);
+    KEEP(run, self->ideal);
+    KEEP(run, self->range);
+    KEEP(run, self->pulls);
+    KEEP(run, self->augmentation);
+    return self;
+}

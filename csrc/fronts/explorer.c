@@ -1,0 +1,127 @@
+#include "fronts/explorer.h"
+
+#include "strategies/driver.h"
+
+/* These are tuned. */
+#define FIRST_DEVIATION (0.2) /* of each range */
+#define FIRST_SIZE (1.5)      /* of a population, over the standard size */
+#define GROWTH (1.2)          /* from one episode to the next */
+#define SETTLED (0.002)       /* of the front's range: a generation that varies less ends it */
+#define HOPELESS (0.1)
+#define LEAST_WEIGHT (0.02)
+enum { LARGEST_SIZE = 200 };
+
+static Score score_of(const Explorer *self, Score score, size_t entry) {
+    const Run *run = self->elite->run;
+    double values[CGA_MAX_OBJECTIVES];
+    if (!score_has_value(score) || entry >= run->archive.count)
+        return score;
+    archive_objectives(run, entry, values);
+    score.value = run->kernels->dot(values, self->weights, self->elite->k);
+    return score;
+}
+
+/* The middle first, then near each end, and then anywhere. */
+static void choose_weights(Explorer *self) {
+    const Elite *elite = self->elite;
+    size_t turn = self->episodes % (elite->k + (size_t)(3));
+    double sum = 0;
+    for (size_t j = 0; j < elite->k; j++) {
+        self->weights[j] = turn == 0 || turn == j + 1 ? 1 : LEAST_WEIGHT;
+        if (turn > elite->k)
+            self->weights[j] = -exact_log(random_uniform(&elite->run->random));
+        sum += self->weights[j];
+    }
+    for (size_t j = 0; j < elite->k; j++)
+        self->weights[j] /= sum * elite->range[j];
+}
+
+/* The member with the best weighted sum. */
+static size_t find_rival(Explorer *self, Score *best) {
+    Elite *elite = self->elite;
+    size_t rival = NO_ENTRY;
+    *best = SCORE_FAILED;
+    for (size_t member = elite_members(elite); member--;) {
+        size_t entry = elite->members[member];
+        Score score = score_of(self, (Score){0, elite->violation}, entry);
+        if (score_better(score, *best)) {
+            *best = score;
+            rival = entry;
+        }
+    }
+    return rival;
+}
+
+static void begin(Explorer *self) {
+    Commons *commons = self->cma->commons;
+    Score best;
+    if (self->elite->has_scale)
+        choose_weights(self);
+    size_t rival = find_rival(self, &best);
+    if (rival == NO_ENTRY || random_chance(&commons->run->random, (0.0)))
+        unit_random(commons, self->unit);
+    else
+        to_unit(commons->run, elite_point(self->elite, rival), self->unit);
+    double growth = exact_pow(GROWTH, lesser((double)self->episodes, 100));
+    double size = FIRST_SIZE * growth * (double)cma_standard_size(commons->n);
+    cma_begin(self->cma, self->unit, FIRST_DEVIATION, (size_t)lesser(size, LARGEST_SIZE));
+    self->episodes++;
+    self->is_running = true;
+}
+
+static size_t ask(Strategy *strategy, double *points) {
+    Explorer *self = (Explorer *)strategy;
+    const Run *run = self->elite->run;
+    if (!self->is_running)
+        begin(self);
+    size_t count = self->cma->strategy.ask(&self->cma->strategy, points);
+    for (size_t row = 0; row < count; row++)
+        to_box(run, points + row * run->box.n, points + row * run->box.n);
+    return count;
+}
+
+/* Whether the last generations vary too little to matter, or to catch up with the front. */
+static bool has_settled(Explorer *self) {
+    const Cma *cma = self->cma;
+    enum { WINDOW = 4 };
+    Score rival, high = cma->best;
+    if (cma->generation < WINDOW || cma->best.violation > 0)
+        return false;
+    for (size_t back = 1; back <= WINDOW; back++) {
+        Score median = cma->medians[(cma->generation - back) % CMA_MEMORY];
+        high = score_better(high, median) ? median : high;
+    }
+    if (high.violation > 0)
+        return cma->sigma < (0.01);
+    find_rival(self, &rival);
+    double spread = high.value - cma->best.value;
+    return spread < greater(SETTLED, HOPELESS * (cma->best.value - rival.value));
+}
+
+static bool tell(Strategy *strategy, const Answers *in_box) {
+    Explorer *self = (Explorer *)strategy;
+    Answers answers = *in_box;
+    answers.scores = self->scores;
+    for (size_t row = 0; row < answers.count; row++)
+        self->scores[row] = score_of(self, in_box->scores[row], in_box->entries[row]);
+    self->is_running =
+        !self->cma->strategy.tell(&self->cma->strategy, &answers) && !has_settled(self);
+    return false;
+}
+
+Explorer *explorer_create(Commons *commons, Elite *elite) {
+    Run *run = commons->run;
+    Explorer *self = NEW(run, Explorer, 1);
+    if (!self)
+        return NULL;
+    size_t size = more(fewer(LARGEST_SIZE, 2000000 / commons->n), cma_standard_size(commons->n));
+    self->strategy = (Strategy){.ask = ask, .tell = tell, .capacity = size};
+    self->elite = elite;
+    self->cma = cma_create(commons, size, commons->n > MOST_FULL_COVARIANCE);
+    self->scores = NEW(run, Score, size);
+    self->unit = NEW(run, double, commons->n);
+    KEEP(run, self->episodes);
+    KEEP(run, self->is_running);
+    KEEP(run, self->weights);
+    return self;
+}
