@@ -11,10 +11,10 @@ from importlib import import_module as _import_module
 __version__ = "1.0.0"
 
 _HOMES = {
-    "_search.api": "minimize maximize study",
+    "_search.api": "minimize maximize study pareto",
     "_search.optimizer": "Optimizer Trial",
     "_resume": "resume replay",
-    "_runfile.reader": "read",
+    "_read": "read",
     "_objectives.loading": "load",
     "_objectives.base": "Objective",
     "_objectives.command": "Command",
@@ -22,10 +22,11 @@ _HOMES = {
     "_results.result": "Result",
     "_results.evaluations": "Evaluations",
     "_search.scales": "Log Choice",
+    "_results.front": "Front FrontDesign",
     "_results.study": "Study",
     "_results.table": "Table",
     "methods": "RealGA BinaryGA EP GAEP Rules Parasites Islands TourGA FUSS RandomSearch "
-    "TourFUSS CMAES DE Auto",
+    "TourFUSS CMAES DE Auto NSGA2",
     "errors": "CgaError InputError RunError EvaluationError CgaWarning",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}

@@ -24,11 +24,13 @@ from cga import selection as selection
 from cga._objectives.base import Objective as Objective
 from cga._objectives.command import Command as Command
 from cga._objectives.loading import load as load
+from cga._read import read as read
 from cga._results.evaluations import Evaluations as Evaluations
+from cga._results.front import Front as Front
+from cga._results.front import FrontDesign as FrontDesign
 from cga._results.result import Result as Result
 from cga._results.study import Study as Study
 from cga._results.table import Table as Table
-from cga._runfile.reader import read as read
 from cga._search.optimizer import Optimizer as _Optimizer
 from cga._search.optimizer import Trial as Trial
 from cga._search.scales import Choice as Choice
@@ -44,6 +46,7 @@ from cga.methods import DE as DE
 from cga.methods import EP as EP
 from cga.methods import FUSS as FUSS
 from cga.methods import GAEP as GAEP
+from cga.methods import NSGA2 as NSGA2
 from cga.methods import Auto as Auto
 from cga.methods import BinaryGA as BinaryGA
 from cga.methods import Islands as Islands
@@ -160,7 +163,7 @@ def maximize(
         workers: a number of processes (-1 for every core), an Executor, or a Dask client.
         parallel: keep this many points out, and use each value as it arrives. It starts as many
             workers, unless `workers` is an executor; -1 is all that there are. The result then depends
-            on this number and on the order of arrival. For "auto", "cmaes" and "de".
+            on this number and on the order of arrival. For "auto", "cmaes", "de" and "nsga2".
         isolate: evaluate in another process, so that a crash costs one candidate.
         timeout: the most seconds for one evaluation. It implies isolate.
         on_error: "raise" an exception from the objective, or "skip" that candidate.
@@ -255,7 +258,7 @@ def minimize(
         workers: a number of processes (-1 for every core), an Executor, or a Dask client.
         parallel: keep this many points out, and use each value as it arrives. It starts as many
             workers, unless `workers` is an executor; -1 is all that there are. The result then depends
-            on this number and on the order of arrival. For "auto", "cmaes" and "de".
+            on this number and on the order of arrival. For "auto", "cmaes", "de" and "nsga2".
         isolate: evaluate in another process, so that a crash costs one candidate.
         timeout: the most seconds for one evaluation. It implies isolate.
         on_error: "raise" an exception from the objective, or "skip" that candidate.
@@ -290,6 +293,107 @@ def minimize(
         2.0
     """
 
+def pareto(
+    objective: object,
+    bounds: _types.Bounds,
+    method: _types.MethodLike | None = None,
+    *,
+    maximize: Any = None,
+    objectives: Any = None,
+    args: object = (),
+    x0: _types.Numbers | None = None,
+    seed: _types.Seed | None = None,
+    max_evals: int | None = None,
+    max_time: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    vectorized: bool = False,
+    output: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    workers: _types.Workers = 1,
+    isolate: bool = False,
+    timeout: float | None = None,
+    on_error: Literal["raise", "skip"] = "raise",
+    constraints: _types.Constraints | None = None,
+    integrality: _types.Numbers | None = None,
+    step: _types.Numbers | None = None,
+    names: Iterable[str] | None = None,
+    setup: Callable[[], object] | None = None,
+    scratch: bool | _types.FileName | Sequence[_types.FileName] = False,
+    start_method: Literal["fork", "spawn"] | None = None,
+    log: str | os.PathLike[str] | None = None,
+    goal: _types.Criteria | None = None,
+    limits: _types.Criteria | None = None,
+    keep_feasible: bool = False,
+    known: _types.Known | None = None,
+    force: bool = False,
+    archive: int | bool | None = None,
+    repeats: bool | None = None,
+    parallel: int | None = None,
+) -> Front:
+    """Looks for the best trade-offs between 2 to 10 objectives.
+
+    The methods are "auto", "nsga2" and "random". A callback is given the front so far. `target`,
+    `stall` and `noisy` need one objective. If the objective returns responses, `goal` is a list or
+    a dict with a goal for each objective.
+
+    Args:
+        objective: a function of x that returns a number for each objective, as a list or a dict, or
+            anything that `cga.load` takes or returns.
+        bounds: a (low, high) pair, a `Log` or a `Choice` for each variable, as a list or as a dict
+            by name.
+        maximize: True or False for each objective, or the names of those to maximise.
+        objectives: their names, or their number.
+        method: a name, such as "crc", or an object, such as cga.RealGA(population=50). The default is
+            "auto".
+        args: more arguments for a Python objective.
+        x0: a starting point, or several as rows.
+        seed: one seed gives one result. Without it, one is drawn and given in the result.
+        max_evals: the most evaluations of each run.
+        max_time: the most seconds of each run.
+        target: stop after the batch in which a value is this good.
+        stall: stop after this many generations without improvement.
+        callback: called with the result so far after each generation; returning True stops the run.
+        vectorized: the objective takes one point in each row, and returns a value for each.
+        output: a run file, to read or resume later. An existing one is kept as a numbered backup.
+        progress: show progress on standard error.
+        workers: a number of processes (-1 for every core), an Executor, or a Dask client.
+        parallel: keep this many points out, and use each value as it arrives. It starts as many
+            workers, unless `workers` is an executor; -1 is all that there are. The result then depends
+            on this number and on the order of arrival. For "auto", "cmaes", "de" and "nsga2".
+        isolate: evaluate in another process, so that a crash costs one candidate.
+        timeout: the most seconds for one evaluation. It implies isolate.
+        on_error: "raise" an exception from the objective, or "skip" that candidate.
+        constraints: functions that are feasible at or below 0, or SciPy's constraint objects.
+        integrality: which variables are whole numbers.
+        step: the spacing of each variable's values from its lower bound, or 0.
+        names: the variables' names. Bounds may also be a dictionary by name.
+        setup: a function that each worker calls before its first evaluation.
+        scratch: True gives each worker a folder of its own; a list names files to copy into it.
+        start_method: "fork" workers as copies of this process, or "spawn" each as a new Python. The
+            default is "fork" on Linux, and "spawn" on macOS and Windows.
+        log: the file for what the objective prints.
+        goal: for an objective that returns responses: "squares", "worst", text such as "maximize gain",
+            which also sets the direction, or a cheap function of the responses, or of the responses
+            and x. If that gives several numbers, the worst counts.
+        limits: one or more texts such as "swr < 1.5", or such functions, feasible at or below 0.
+        keep_feasible: the constraints need no simulation. They are checked first, and a point that
+            breaks one is not evaluated and costs no budget.
+        known: evaluations that were made earlier: a result's evaluations, a run file, a CSV file, a
+            list of those, or (points, values). They cost no budget, and the search learns from them.
+        force: use a known run file even if the objective has changed.
+        archive: the most evaluations that each run keeps (100,000), or False for none.
+        repeats: whether a kept point may be evaluated again. By default only the papers' methods do.
+        noisy: one point gives different values. The run ends with repeats, and reports their mean.
+
+    Returns:
+        Every feasible evaluation that no other dominates.
+
+    Examples:
+        >>> front = cga.pareto(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(0, 5)], max_evals=200)
+        >>> round(front.knee.variables["x1"], 1)
+        1.0
+    """
+
 def replay(
     path: str | os.PathLike[str] = "o1",
     objective: object = None,
@@ -300,7 +404,7 @@ def replay(
     setup: Callable[[], object] | None = ...,
     goal: _types.Criteria | None = ...,
     limits: _types.Criteria | None = ...,
-) -> Study:
+) -> Study | Any:
     """Makes each run again from its seed, with the recorded answers in their order of arrival.
 
     The search must ask for exactly the recorded points, or a RunError says where it departs. No
@@ -344,7 +448,7 @@ def resume(
     max_evals: int | None = ...,
     max_time: float | None = ...,
     parallel: int | None = ...,
-) -> Study:
+) -> Study | Any:
     """Carries on a run that was interrupted, or gives a finished one more budget.
 
     An interrupted run goes on to the result that it would have had. It keeps its workers, parallel,
@@ -361,7 +465,7 @@ def resume(
         max_time: the new total of seconds of each run.
 
     Returns:
-        All the job's runs.
+        All the job's runs, or the Front of a run of `pareto`.
 
     Examples:
         >>> first = cga.minimize(sum, [(0, 5)] * 4, "de", max_evals=40, output="o1")
@@ -433,7 +537,7 @@ def study(
         workers: a number of processes (-1 for every core), an Executor, or a Dask client.
         parallel: keep this many points out, and use each value as it arrives. It starts as many
             workers, unless `workers` is an executor; -1 is all that there are. The result then depends
-            on this number and on the order of arrival. For "auto", "cmaes" and "de".
+            on this number and on the order of arrival. For "auto", "cmaes", "de" and "nsga2".
         isolate: evaluate in another process, so that a crash costs one candidate.
         timeout: the most seconds for one evaluation. It implies isolate.
         on_error: "raise" an exception from the objective, or "skip" that candidate.
@@ -475,6 +579,7 @@ __all__ = [
     "EP",
     "FUSS",
     "GAEP",
+    "NSGA2",
     "Auto",
     "BinaryGA",
     "CgaError",
@@ -483,6 +588,8 @@ __all__ = [
     "Command",
     "EvaluationError",
     "Evaluations",
+    "Front",
+    "FrontDesign",
     "InputError",
     "Islands",
     "Log",
@@ -509,6 +616,7 @@ __all__ = [
     "migration",
     "minimize",
     "mutation",
+    "pareto",
     "problems",
     "read",
     "replay",

@@ -5,6 +5,7 @@ from libc.stdint cimport uint64_t
 cdef extern from "cga.h" nogil:
     enum: CGA_MAX_VARIABLES
     enum: CGA_MAX_KEPT
+    enum: CGA_MAX_OBJECTIVES
 
     ctypedef enum cga_status:
         CGA_OK
@@ -56,12 +57,19 @@ cdef extern from "cga.h" nogil:
         const double *seconds
         double ended
 
+    ctypedef struct cga_criterion:
+        size_t terms
+        bint maximize
+
     ctypedef struct cga_goal:
         cga_goal_kind kind
         size_t responses, terms, limits
         bint is_complex
         int (*function)(void *, const double *, const double *, double *, double *) noexcept nogil
         void *data
+        bint is_front
+        size_t objectives
+        cga_criterion criteria[CGA_MAX_OBJECTIVES]
 
     ctypedef unsigned char cga_flag "bool"
 
@@ -153,9 +161,14 @@ cdef extern from "cga.h" nogil:
     size_t cga_checkpoint_size(const cga_search *)
     void cga_checkpoint_save(const cga_search *, unsigned char *)
     void cga_evaluations(const cga_search *, size_t, size_t, double *)
+    size_t cga_known_evaluations(const cga_search *, double *)
     size_t cga_replay(cga_search *, const double *, size_t)
     size_t cga_state_size(const cga_search *)
     void cga_state_save(const cga_search *, unsigned char *)
     cga_status cga_state_restore(cga_search *, const unsigned char *, size_t, const double *,
                                  size_t, cga_error *)
     cga_status cga_carry_on(cga_search *, const cga_report *, const double *, size_t, cga_error *)
+
+    cga_status cga_nondominated(const double *, size_t, size_t, cga_flag *, cga_error *)
+    cga_status cga_hypervolume(const double *, size_t, size_t, const double *, double, double *,
+                               cga_error *)

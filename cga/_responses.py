@@ -42,12 +42,21 @@ class Flat(NamedTuple):
         return bool(np.isfinite(self.numbers).any())
 
 
+class Axis(NamedTuple):
+    """One objective of a front: the worst of the goal's next `terms` terms."""
+
+    name: str
+    maximize: bool
+    terms: int
+
+
 class Shape(NamedTuple):
     """A run's responses, and how many terms and limits the user's functions make of them."""
 
     layout: Layout
     terms: int = 0
     limits: int = 0
+    objectives: tuple[Axis, ...] = ()  # of a front
 
     @property
     def size(self) -> int:
@@ -57,14 +66,20 @@ class Shape(NamedTuple):
     def is_complex(self) -> bool:
         return all(part.is_complex for part in self.layout)
 
+    @property
+    def is_row(self) -> bool:
+        return self.layout == (Part(None, (self.size,), False),)
+
     @classmethod
     def from_json(cls, data: Any) -> "Shape":
-        parts, terms, limits = data
+        parts, terms, limits = data[:3]
+        axes = data[3] if len(data) > 3 else ()
         layout = tuple(
             Part(name if name is None else str(name), tuple(map(int, shape)), bool(is_complex))
             for name, shape, is_complex in parts
         )
-        return cls(layout, int(terms), int(limits))
+        objectives = tuple(Axis(str(name), bool(is_high), int(n)) for name, is_high, n in axes)
+        return cls(layout, int(terms), int(limits), objectives)
 
 
 def _flatten_part(name: str | None, given: Any) -> tuple[Part, Array]:

@@ -9,6 +9,7 @@ from typing import Any
 from cga._objectives.base import Objective
 from cga._objectives.command import Command
 from cga._objectives.loading import load
+from cga._results.front import outcome_of
 from cga._results.study import Study
 from cga._search.replaying import replay_study
 from cga._search.resuming import resume_study
@@ -26,7 +27,7 @@ def in_folder(folder: str | Path) -> Iterator[None]:
         os.chdir(here)
 
 
-def _rebuild(recipe: dict[str, Any]) -> Objective:
+def rebuild(recipe: dict[str, Any]) -> Objective:
     if recipe["kind"] == "deck":
         from cga.antenna._objective import DeckObjective
 
@@ -45,7 +46,7 @@ def resume(
     *,
     force: bool = False,
     **options: Any,
-) -> Study:
+) -> Study | Any:
     """Carries on a run that was interrupted, or gives a finished one more budget.
 
     An interrupted run goes on to the result that it would have had. It keeps its workers, parallel,
@@ -62,17 +63,19 @@ def resume(
         max_time: the new total of seconds of each run.
 
     Returns:
-        All the job's runs.
+        All the job's runs, or the Front of a run of `pareto`.
 
     Examples:
         >>> first = cga.minimize(sum, [(0, 5)] * 4, "de", max_evals=40, output="o1")
         >>> cga.resume("o1", sum, max_evals=100).best.nfev
         100
     """
-    return resume_study(Path(path).expanduser(), objective, force, options, _rebuild)
+    return outcome_of(resume_study(Path(path).expanduser(), objective, force, options, rebuild))
 
 
-def replay(path: str | os.PathLike[str] = "o1", objective: Any = None, **options: Any) -> Study:
+def replay(
+    path: str | os.PathLike[str] = "o1", objective: Any = None, **options: Any
+) -> Study | Any:
     """Makes each run again from its seed, with the recorded answers in their order of arrival.
 
     The search must ask for exactly the recorded points, or a RunError says where it departs. No
@@ -90,4 +93,4 @@ def replay(path: str | os.PathLike[str] = "o1", objective: Any = None, **options
         >>> cga.replay("o1", sum).best.fun == first.fun
         True
     """
-    return replay_study(Path(path).expanduser(), objective, options, _rebuild)
+    return outcome_of(replay_study(Path(path).expanduser(), objective, options, rebuild))

@@ -49,7 +49,8 @@ def as_value(value: Any) -> float:
     if array is None or array.size != 1:
         raise ReturnValueError(
             f"the objective must return one real number, but returned {describe(value)}. For "
-            "several, give a goal, such as 'squares' or 'worst'"
+            "several, give a goal, such as 'squares' or 'worst', or look for their trade-offs with "
+            "cga.pareto (--pareto)"
         )
     return float(array.item())
 

@@ -80,10 +80,17 @@ FORWARDED: dict[str, Sequence[str]] = {
     "minimize": ALL_KEYWORDS,
     "maximize": ALL_KEYWORDS,
     "study": ALL_KEYWORDS,
+    "pareto": but("target", "stall", "noisy"),
     "resume": resuming.KEYWORDS,
     "replay": replaying.KEYWORDS,
     "Optimizer": optimizer.KEYWORDS,
     "optimize": ["method", *but("args", "vectorized", "integrality", "step", "names", "goal")],
+    "front": [
+        "method",
+        *but(
+            "args", "vectorized", "integrality", "step", "names", "goal", "target", "stall", "noisy"
+        ),
+    ],
 }
 
 

@@ -7,13 +7,16 @@ from typing import Any
 from cga._app import html, keys, output
 from cga._app.job import Job
 from cga._app.output import count, say
+from cga._results.front import FrontDesign
 from cga._results.study import Study
 from cga._results.table import printable, to_json
 from cga._runfile.schema import damaged
+from cga._search.front_options import FrontOptions
 from cga._search.options import Options
 from cga._text import relative_path, write_whole
 from cga.antenna._deck import Deck
 from cga.antenna._design import Design, refuse_overwriting, write_keeping
+from cga.antenna._front import DeckFront, search_front
 from cga.antenna._jobs import budget_options, resume_rounds, try_builds
 from cga.antenna._objective import DeckObjective
 from cga.antenna._rounds import Rounds
@@ -97,8 +100,8 @@ def _varied(job: Job, deck: Deck) -> dict[str, Any]:
     return vary
 
 
-def _target(deck: Path, write: str | None) -> Path:
-    return Path(write or f"{deck.stem}-best{deck.suffix}")
+def _target(deck: Path, write: str | None, is_knee: bool = False) -> Path:
+    return Path(write or f"{deck.stem}-{'knee' if is_knee else 'best'}{deck.suffix}")
 
 
 def deck_problem(job: Job) -> tuple[DeckObjective, Any, dict[str, Any]]:
@@ -106,7 +109,7 @@ def deck_problem(job: Job) -> tuple[DeckObjective, Any, dict[str, Any]]:
         keys.OBJECTIVE | keys.COMMAND | keys.VARIABLES | keys.FILES, "a deck", ("bounds", "deck")
     )
     deck = Deck(job.values["deck"])
-    target = _target(deck.path, job.values.get("write")).absolute()
+    target = _target(deck.path, job.values.get("write"), job.values.get("pareto", False)).absolute()
     refuse_overwriting(deck, target)
     options = _solving_options(job) | _dimension_options(job)
     objective = DeckObjective(deck, _varied(job, deck), **options)
@@ -141,6 +144,8 @@ def search(objective: Any, options: Options, runs: int) -> Study:
         goals = " and ".join(aim.text for aim in objective.aims.goals)
         say(f"Varying {what} of {objective.name} to {goals}, {where}.")
 
+    if isinstance(options, FrontOptions):
+        return search_front(objective, options, runs, announce)
     return Rounds(objective, tell=_tell_of_round).start(options, runs, announce)
 
 
@@ -199,6 +204,13 @@ def conclude(study: Study) -> tuple[dict[str, Any], str]:
         fields["builds"] = design.builds.as_dict()
         lines[1:1] = ["", repr(design.builds), ""]
     return fields, "\n".join([*lines, f"The best deck is {relative_path(target)}."])
+
+
+def write_front_design(study: Study, design: FrontDesign, write: str | None) -> Path:
+    recipe = study.settings["recipe"]
+    target = _target(Path(recipe["file"]), write or recipe.get("write"), is_knee=True)
+    _say_kept(target, DeckFront(_objective_of(study), study).write(target, design))
+    return target
 
 
 def report_parts(study: Study) -> list[str]:

@@ -158,6 +158,7 @@ cli.command_class = GroupedCommand
 @_flags(
     keys.VARIABLES,
     keys.GOALS,
+    keys.FRONT,
     keys.SEARCH,
     keys.EXECUTION,
     keys.OBJECTIVE,
@@ -221,9 +222,12 @@ def menu(files: tuple[str, ...]) -> int:
 @click.argument("words", nargs=-1, metavar="[RUN_FILE] [QUERY [ARGUMENT]]")
 @click.option("--run", metavar="N", help="The run for values, trace and improvements (1).")
 @click.option("--edges", metavar="A,B,...", help="The edges for histogram.")
+@click.option("--write", metavar="FILE", help="Where design writes its deck, for a deck's front.")
 @click.option("--json", "form", flag_value="json", help="Print one JSON object.")
 @click.option("--csv", "form", flag_value="csv", help="Print CSV.")
-def read(words: tuple[str, ...], run: str | None, edges: str | None, form: str | None) -> int:
+def read(
+    words: tuple[str, ...], run: str | None, edges: str | None, write: str | None, form: str | None
+) -> int:
     """Study RUN_FILE (o1) from the reader's menu, or answer one QUERY, by name or number.
 
     \b
@@ -240,18 +244,20 @@ def read(words: tuple[str, ...], run: str | None, edges: str | None, form: str |
     12 failures            the candidates that failed, and why
     13 settings            what the job was
     14 evaluations [RUN]   every evaluation, with its responses; as CSV, it suits --known
+    15 front [COUNT]       after --pareto: the front's designs, or COUNT spread evenly
+    16 design [WHICH]      one of them: knee, its number, or the best as in 'gain, swr=1.5'
     """
     from cga._app import reader
 
     if not words or (words[0].lower() in reader.QUERIES and not os.path.exists(words[0])):
         words = ("o1", *words)
     if len(words) == 1:
-        if form or run or edges:
+        if form or run or edges or write:
             raise InputError(f"name a query, as in: cga read {words[0]} best --json")
         reader.reader_menu(words[0])
     elif (query := reader.query_named(words[1])) != "exit":
         argument = " ".join(filter(None, [*words[2:], run, edges]))
-        reader.print_answer(cga.read(words[0]), query, argument, form or "text")
+        reader.print_answer(reader.read(words[0]), query, argument, form or "text", write)
     return 0
 
 
@@ -291,7 +297,7 @@ def methods(name: str, include: bool) -> int:
     is_flag=True,
     help="Print the deck with an SY symbol and a range for each dimension, or write it to --write.",
 )
-@_flags(keys.ANTENNA, keys.SEARCH, keys.EXECUTION, method=True)
+@_flags(keys.ANTENNA, keys.FRONT, keys.SEARCH, keys.EXECUTION, method=True)
 def nec(
     files: tuple[str, ...],
     evaluate: bool,
@@ -325,7 +331,7 @@ def nec(
     names_errors = parametrize or (evaluate and "tolerance" in job.values)
     if sum((evaluate, expand, parametrize, varies and not names_errors)) > 1:
         raise InputError("choose one of --evaluate, --expand, --parametrize, and --vary or --tune")
-    wishes = {"vary", "use_ranges", "tune", "bounds"}
+    wishes = {"vary", "use_ranges", "tune", "bounds", "pareto"}
     wishes |= set() if "tolerance" in job.values else {"goals", "limits", "hold"}
     if expand:
         antennas.expand_deck(job, flags["write"] or flags["output"])

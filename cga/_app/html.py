@@ -1,6 +1,7 @@
 """The pieces of a self-contained page. Every text is escaped here."""
 
 import base64
+import hashlib
 import io
 from html import escape
 from typing import TYPE_CHECKING
@@ -23,6 +24,15 @@ th, td { padding: .2em .8em; text-align: right; border-bottom: 1px solid #e6e9ee
          white-space: nowrap }
 th { background: #f2f4f7; position: sticky; top: 0 }
 .text { text-align: left }
+.front { display: flex; flex-wrap: wrap; gap: 1em; align-items: flex-start }
+.front > div:first-child { flex: 1 1 480px; max-width: 760px }
+.front .design { flex: 0 1 300px; max-height: 32em }
+.front th { position: static }
+.front svg { cursor: crosshair; font-size: 13px; text-anchor: middle; user-select: none }
+.front .end { text-anchor: end }
+.front .grid { stroke: #e6e9ee }
+.front .knee { fill: none; stroke: #d62728; stroke-width: 2.5 }
+.front .chosen { fill: none; stroke: #000; stroke-width: 2 }
 """
 
 
@@ -61,13 +71,19 @@ def table(source: Table, is_open: bool = True) -> str:
     )
 
 
-def page(title: str, parts: list[str]) -> str:
+def page(title: str, parts: list[str], script: str = "") -> str:
+    """The page may run that one script of ours, and load nothing."""
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    if script:
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        policy += f"; script-src 'sha256-{digest}'"
+        parts = [*parts, f"<script>{script}</script>"]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             '<meta http-equiv="Content-Security-Policy"',
-            """ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">""",
+            f' content="{policy}">',
             f"{element('title', title)}<style>{_STYLE}</style></head><body>",
             element("h1", title),
             *parts,

@@ -87,6 +87,12 @@ GOALS = _table(
     ),
     Key("keep_feasible", "flag", "Evaluate no point that breaks a limit on the variables alone."),
 )
+FRONT = _table(
+    Key(
+        "pareto", "flag", "Find the trade-offs: each goal, or else each response, is an objective."
+    ),
+    Key("objectives", "names", "With --pareto, the objectives' names.", "A,B,..."),
+)
 SEARCH = _table(
     Key("runs", "whole", "Runs, each from a different first population.", "N"),
     Key("seed", "whole", "One seed gives one result; without it, one is drawn.", "S"),
@@ -189,19 +195,25 @@ ANTENNA = _table(
         "The limits must hold with errors this large: 1mm, or 1mm,2% with coils and capacitors.",
         "ERROR",
     ),
-    Key("write", "path", "Where to write the best deck (DECK-best.nec).", "FILE"),
+    Key(
+        "write",
+        "path",
+        "Where to write the best deck (DECK-best.nec), or the knee's (DECK-knee.nec).",
+        "FILE",
+    ),
 )
 FILES = _table(
     Key("objective", "paths", "The objective's files."),
     Key("deck", "path", "The NEC deck to optimise."),
 )
-KEYS = FILES | OBJECTIVE | COMMAND | VARIABLES | SEARCH | EXECUTION | ANTENNA | GOALS
+KEYS = FILES | OBJECTIVE | COMMAND | VARIABLES | SEARCH | EXECUTION | ANTENNA | GOALS | FRONT
 SINGULARS = {"goal": "goals", "limit": "limits"}  # which settings files may have too
 # The groups of flags in --help. A flag is under the first that has it.
 HEADINGS = {
     "Antenna": ANTENNA,
     "Variables": VARIABLES,
     "Goal and limits": GOALS,
+    "Several objectives": FRONT,
     "Known points and repeats": EVALUATIONS,
     "Budget and run file": SEARCH,
     "Workers and protection": EXECUTION,

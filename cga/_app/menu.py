@@ -47,7 +47,7 @@ _METHOD_ITEMS = {
 _FIRST_KEYS = """max_evals max_time target stall output workers isolate timeout on_error scratch
     scratch_files log dask mpi function convention flags libraries constraints reads setup
     thread_safe command template input_file output_file pattern x0 step integrality"""
-_TABLES = keys.GOALS | keys.SEARCH | keys.EXECUTION | keys.OBJECTIVE | keys.COMMAND
+_TABLES = keys.GOALS | keys.FRONT | keys.SEARCH | keys.EXECUTION | keys.OBJECTIVE | keys.COMMAND
 _OTHER_KEYS = [
     name for name in dict.fromkeys([*_FIRST_KEYS.split(), *_TABLES]) if name not in ("runs", "seed")
 ]

@@ -136,7 +136,7 @@ def _in_brief(values: Any) -> str:
     return f"{len(numbers):,} {kind} from {sizes.min():.6g} to {sizes.max():.6g}"
 
 
-def _aligned(texts: dict[str, str], most: int) -> list[str]:
+def aligned(texts: dict[str, str], most: int = _MOST_VARIABLES_SHOWN) -> list[str]:
     shown = list(texts.items())[:most]
     width = max(len(name) for name, _ in shown)
     lines = [f"  {name:<{width}} = {text}" for name, text in shown]
@@ -149,7 +149,7 @@ def describe_responses(best: "Result") -> list[str]:
     if not isinstance(responses, dict):
         return [f"Responses there: {_in_brief(responses)}"]
     texts = {name: _in_brief(values) for name, values in responses.items()}
-    return ["Responses there:", *_aligned(texts, _MOST_RESPONSES_SHOWN)]
+    return ["Responses there:", *aligned(texts, _MOST_RESPONSES_SHOWN)]
 
 
 def describe_value(study: "Study") -> str:
@@ -170,6 +170,6 @@ def describe_best(study: "Study") -> str:
     best, lines = study.best, []
     if best.fun == best.fun:
         texts = {name: f"{value:.12g}" for name, value in best.variables.items()}
-        lines += [describe_value(study), *_aligned(texts, _MOST_VARIABLES_SHOWN)]
+        lines += [describe_value(study), *aligned(texts)]
         lines += describe_responses(best)
     return printable("\n".join(lines + describe_effort(study)))

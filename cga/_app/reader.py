@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cga._app import output
+from cga._app import fronts, output
 from cga._app.evaluations import print_evaluations
 from cga._app.keys import READERS
 from cga._app.prompts import ask, pick
+from cga._results.front import is_front
 from cga._results.study import Study
 from cga._results.table import Table, printable, to_json
-from cga._runfile.reader import read
+from cga._runfile.reader import read as read
 from cga._values import unknown_name
 from cga.errors import InputError
 
@@ -24,6 +25,12 @@ def _best(study: Study) -> Table:
     best = study.best
     row = {"run": best.run, "fun": best.fun, "x": best.x.tolist()}
     return Table("Optimal solution", list(row), [row], study.names)
+
+
+def _read_rival(path: str) -> Study:
+    if is_front(study := read(path)):
+        raise fronts.refuse_single_best(study, "compare")
+    return study
 
 
 def settings_table(study: Study) -> Table:
@@ -51,14 +58,18 @@ QUERIES = {
     "failures": Query("List failed evaluations", Study.failed),
     "settings": Query("Show the settings", settings_table),
     "evaluations": Query("List every evaluation", None),
+    "front": Query("List the Pareto front", None),
+    "design": Query("Show a design of the front", None, "design"),
 }
+_FOR_FRONTS = ("failures", "settings", "evaluations", "front", "design", "exit")
 _ARGUMENTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "run": ("Run number", lambda text: READERS["whole"]("the run", text)),
     "edges": (
         "Edges of the table, as in 1e-6 0.001 1",
         lambda text: READERS["numbers"]("an edge", text),
     ),
-    "file": ("The other run file", read),
+    "file": ("The other run file", _read_rival),
+    "design": ("Its number, knee, or the best as in gain, swr=1.5", str),
 }
 
 
@@ -72,6 +83,12 @@ def query_named(word: str) -> str:
 
 def _table(study: Study, name: str, argument: str | None) -> Table:
     query = QUERIES[name]
+    if name == "front":
+        return fronts.front_table(study, argument)
+    if name == "design":
+        return fronts.design_table(study, argument)
+    if is_front(study) and name not in _FOR_FRONTS:
+        raise fronts.refuse_single_best(study, name)
     assert query.answer is not None
     if not query.argument:
         if argument:
@@ -84,6 +101,8 @@ def _table(study: Study, name: str, argument: str | None) -> Table:
 
 
 def answer(study: Study, name: str, argument: str | None, form: str = "text") -> str:
+    if name == "design" and form != "csv":
+        return fronts.design_answer(study, argument, form == "json")
     table = _table(study, name, argument)
     if form == "csv":
         return table.to_csv().rstrip("\n")
@@ -92,7 +111,14 @@ def answer(study: Study, name: str, argument: str | None, form: str = "text") ->
     return output.describe_best(study) if name == "best" else repr(table)
 
 
-def print_answer(study: Study, name: str, argument: str | None, form: str = "text") -> None:
+def print_answer(
+    study: Study, name: str, argument: str | None, form: str = "text", write: str | None = None
+) -> None:
+    if write and name != "design":
+        raise InputError(f"--write goes with a design, as in: cga read {study.name} design 1")
+    if write:
+        fronts.write_deck(study, fronts.chosen_design(study, argument), write)
+        output.say(f"Wrote {write}.")
     if name == "evaluations":
         print_evaluations(study, _ARGUMENTS["run"][1](argument) if argument else None, form)
     else:
@@ -107,8 +133,9 @@ def _step(path: str) -> bool:
             f"\n{path}: {study.settings['objective']}, {output.count(len(study), 'run')}{state}"
         )
     )
-    for number, query in enumerate(QUERIES.values(), 1):
-        print(f"{number:3}. {query.label}")
+    for number, (name, query) in enumerate(QUERIES.items(), 1):
+        if name in _FOR_FRONTS if is_front(study) else name not in ("front", "design"):
+            print(f"{number:3}. {query.label}")
     names = list(QUERIES)
     name = names[
         ask(
@@ -126,6 +153,10 @@ def _step(path: str) -> bool:
 
     if not study and name != "settings":
         print("There are no evaluations yet.")
+    elif is_front(study) and name not in _FOR_FRONTS:
+        print(fronts.refuse_single_best(study, name))
+    elif not is_front(study) and name in ("front", "design"):
+        print("This run has one objective, and so no front.")
     elif kind:
         print(ask(_ARGUMENTS[kind][0], reply, "1" * (kind == "run")))
     else:

@@ -3,12 +3,13 @@
 import os
 import statistics
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, filterfalse
 from pathlib import Path
 
-from cga._app import html, output
+from cga._app import front_page, html, output
 from cga._app.reader import settings_table
 from cga._results import plots
+from cga._results.front import is_front
 from cga._results.scatter import plot_variables
 from cga._results.study import Study
 from cga._results.table import Table
@@ -99,12 +100,26 @@ def _section(study: Study) -> list[str]:
     return [*parts, html.table(settings_table(study), False)]
 
 
+def _front_section(study: Study) -> list[str]:
+    parts = [html.element("h2", f"{study.name}: {study.settings['objective']}")]
+    parts += front_page.overview(study) + _optional(lambda: front_page.pictures(study))
+    if study.best._usage.workers > 1:
+        parts += _optional(lambda: [html.picture(plot_timeline(study, None, False), "Workers")])
+    if study.best.failures:
+        parts.append(html.table(study.failed(), False))
+    return [*parts, html.table(settings_table(study), False)]
+
+
 def write_report(paths: Sequence[str], target: Path) -> None:
     if len(paths) > _MOST_FILES:
         raise InputError(f"a report takes up to {_MOST_FILES} run files; got {len(paths)}")
     studies = [read(path) for path in dict.fromkeys(paths)]
     if target.exists() and any(os.path.samefile(target, path) for path in paths):
         raise InputError(f"the report would overwrite the run file {target}; name another with -o")
-    parts = _comparison(studies) if len(studies) > 1 else []
-    parts += [part for study in studies for part in _section(study)]
-    write_whole(target, html.page("cga report", parts).encode(errors="replace"))
+    fronts, others = list(filter(is_front, studies)), list(filterfalse(is_front, studies))
+    parts = _comparison(others) if len(others) > 1 else []
+    parts += _optional(lambda: front_page.comparison(fronts))
+    for study in studies:
+        parts += _front_section(study) if is_front(study) else _section(study)
+    script = front_page.script() if fronts else ""
+    write_whole(target, html.page("cga report", parts, script).encode(errors="replace"))

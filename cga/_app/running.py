@@ -8,18 +8,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cga._app import keys, output
+from cga._app import fronts, keys, output
 from cga._app.clusters import cluster_options
 from cga._app.job import Job
 from cga._app.output import count, say
 from cga._objectives.base import Objective
+from cga._results.front import is_front
 from cga._results.study import Study
 from cga._results.table import to_json
-from cga._resume import resume
+from cga._resume import rebuild
 from cga._runfile.reader import read
 from cga._search.api import run_study
+from cga._search.front_options import FrontOptions, is_compiled
 from cga._search.options import Options
 from cga._search.plan import has_reached_target
+from cga._search.resuming import resume_study
 from cga._search.session import Terminated
 from cga._search.tours import Tour
 from cga.errors import CgaError, InputError, RunError
@@ -34,11 +37,25 @@ def _problem(job: Job) -> tuple[Objective, Any, dict[str, Any]]:
         if not all(each.is_plain for each in job.values.get("bounds", ())):
             raise InputError("a deck's symbols take plain ranges; leave out the scale and choices")
         return deck_problem(job)
+    is_plain_front = job.values.get("pareto") and "goals" not in job.values
+    if (
+        is_plain_front
+        and "objectives" in job.values
+        and is_compiled(job.values.get("objective", 0))
+    ):
+        job.values.setdefault("responses", len(job.values["objectives"]))
     objective = job.objective()
     if isinstance(objective, Tour):
         return objective, objective.bounds, {"x0": job.values.get("x0")}
     bounds, keywords = job.variable_options()
     return objective, bounds, keywords | job.goal_options()
+
+
+def _options(job: Job, keywords: dict[str, Any]) -> Options:
+    if not job.values.get("pareto"):
+        job.refuse(keys.FRONT, "a job without --pareto", ("pareto",))
+        return Options.of(keywords)
+    return FrontOptions.of(keywords | {n: job.values.get(n) for n in ("objectives", "maximize")})
 
 
 def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
@@ -55,7 +72,7 @@ def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     )
     if os.path.dirname(keywords["output"]) == os.getcwd():
         keywords["output"] = os.path.basename(keywords["output"])
-    options = Options.of({"log": f"{keywords['output']}.log"} | keywords)
+    options = _options(job, {"log": f"{keywords['output']}.log"} | keywords)
     if "deck" in job.values:
         from cga._app.antennas import search
 
@@ -64,6 +81,9 @@ def _start(job: Job, cluster: dict[str, Any], progress: bool) -> Study:
     def announce(backup: Path | None) -> None:
         if backup:
             say(f"The earlier {options.output} is kept as {backup}.")
+        if isinstance(options, FrontOptions):
+            say(fronts.announcement(objective, options.goal, len(bounds)))
+            return
         goal = options.goal_for(objective, options.variables(bounds))
         verb = "Maximising" if (goal.maximizes(maximize) if goal else maximize) else "Minimising"
         say(
@@ -91,14 +111,11 @@ def _explain(error: Exception) -> str:
     )
 
 
-def _is_of_a_deck(study: Study) -> bool:
-    recipe = study.settings.get("recipe")
-    return isinstance(recipe, dict) and recipe.get("kind") == "deck"
-
-
 def _show(study: Study, as_json: bool) -> dict[str, Any]:
     fields, text = output.best_as_dict(study), output.describe_best(study)
-    if _is_of_a_deck(study) and study.finished and study.best.fun == study.best.fun:
+    if is_front(study):
+        fields, text = fronts.conclude(study)
+    elif fronts.is_of_a_deck(study) and study.finished and study.best.fun == study.best.fun:
         from cga._app.antennas import conclude
 
         with output.output_kept_clean():
@@ -171,11 +188,12 @@ def resume_job(path: str, job: Job, force: bool, as_json: bool, progress: bool) 
     options = {"progress": progress} | budget | job.execution_options()
     earlier = read(path)
     before, was_finished = _effort(earlier), earlier.finished
-    deck_job = earlier if _is_of_a_deck(earlier) and (budget or not was_finished) else None
+    has_rounds = fronts.is_of_a_deck(earlier) and not is_front(earlier)
+    deck_job = earlier if has_rounds and (budget or not was_finished) else None
     del earlier
 
     def carry_on(keywords: dict[str, Any]) -> Study:
-        return resume(path, files, force=force, **keywords)
+        return resume_study(Path(path).expanduser(), files, force, keywords, rebuild)
 
     def action(cluster: dict[str, Any]) -> Study:
         if deck_job is None:

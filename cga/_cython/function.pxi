@@ -156,6 +156,25 @@ cdef const char *guarded(void (*body)(void *) noexcept nogil, Work *work) noexce
     return run_watched(work.native.guard, body, work)
 
 
+cdef bint read_floats(given, double *target, size_t count) except -1:
+    """Returns False unless it is a tuple, a list or an array of just that many floats."""
+    cdef size_t i = 0
+    if cnp.PyArray_CheckExact(given):
+        if not (cnp.PyArray_NDIM(given) == 1 and <size_t>cnp.PyArray_SIZE(given) == count
+                and cnp.PyArray_TYPE(given) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY_RO(given)):
+            return False
+        memcpy(target, cnp.PyArray_DATA(given), count * sizeof(double))
+        return True
+    if not (type(given) is tuple or type(given) is list) or <size_t>len(given) != count:
+        return False
+    for number in given:
+        if not (PyFloat_Check(number) or (type(number) is int and abs(number) < 2**53)):
+            return False
+        target[i] = number
+        i += 1
+    return True
+
+
 cdef class Function:
     """An objective with its constraints. Each thread needs its own."""
     cdef Native native
@@ -174,6 +193,10 @@ cdef class Function:
     # that has cga._responses.Flat for each, or None for a failure.
     cdef readonly object times, responses
     cdef bint has_responses
+    # While a search sets `response_rows`, responses are written there in place of that list.
+    cdef double *response_rows
+    cdef size_t row_width
+    cdef object goal
     cdef readonly bint stopped  # compiled code has tried to end the process
 
     def __cinit__(self, size_t variables, size_t constraints=0):
@@ -284,7 +307,7 @@ cdef class Function:
         """A point at which the objective fails may still be known to break a constraint."""
         cdef Work *work = &self.work
         cdef size_t i, own = self.own_constraints
-        if self.has_responses:
+        if self.has_responses and not self.response_rows:
             self.responses[work.done] = None
         for i in range(work.width):
             work.constraints[work.done * work.width + i] = NAN
@@ -372,9 +395,33 @@ cdef class Function:
         return 0
 
     cdef int store_responses(self, given) except -1:
-        self.responses[self.work.done] = flatten(given)
-        self.work.values[self.work.done] = 0
+        cdef size_t row = self.work.done
+        self.work.values[row] = 0
+        if not self.response_rows:
+            self.responses[row] = flatten(given)
+        elif not read_floats(given, self.response_rows + row * self.row_width, self.row_width):
+            self.work.values[row] = self.write_row(row, flatten(given))
         return 0
+
+    cdef double write_row(self, size_t row, flat) except? -1:
+        """Returns the row's value, which only says whether it has failed."""
+        if not flat.has_numbers:
+            return NAN
+        write_all(self.response_rows + row * self.row_width, self.row_width,
+                  self.goal.numbers_of(flat))
+        return 0
+
+    cdef object store_many_responses(self, given, size_t first, size_t rows):
+        """Returns the rows' values."""
+        cdef size_t width = self.row_width
+        if not self.response_rows:
+            self.responses[first:first + rows] = flatten_rows(given, rows)
+        elif type(given) is np.ndarray and given.shape == (rows, width) and given.dtype == float:
+            write_all(self.response_rows + first * width, rows * width, np.ascontiguousarray(given))
+        else:
+            return [self.write_row(row, flat)
+                    for row, flat in enumerate(flatten_rows(given, rows), first)]
+        return np.zeros(rows)
 
     cdef int call_vectorized(self, size_t rows) except -1:
         cdef Work *work = &self.work
@@ -383,8 +430,7 @@ cdef class Function:
         cdef double began = work.row_began
         given = self.callable(matrix(points, rows, work.variables), *self.args)
         if self.has_responses:
-            self.responses[first:first + rows] = flatten_rows(given, rows)
-            given = np.zeros(rows)
+            given = self.store_many_responses(given, first, rows)
         values = as_values(given, rows)
         memcpy(work.values + work.done, cnp.PyArray_DATA(values), rows * sizeof(double))
         if self.extra is not None:

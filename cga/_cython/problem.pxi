@@ -78,13 +78,24 @@ cdef class Problem:
     cdef int set_goal(self, goal) except -1:
         cdef c.cga_goal *fields = &self.fields.goal
         fields.kind = <c.cga_goal_kind><int>goal.kind
+        fields.is_front = goal.is_front
         if goal.shape is None:
             return 0
         fields.responses, fields.is_complex = goal.shape.size, goal.shape.is_complex
         fields.terms, fields.limits = goal.shape.terms, goal.shape.limits
         if fields.terms or fields.limits:
             fields.function, fields.data = goal_in_python, <void *>self
+        fields.objectives = len(goal.shape.objectives)
+        for place, axis in enumerate(goal.shape.objectives[:c.CGA_MAX_OBJECTIVES]):
+            fields.criteria[place].terms = axis.terms
+            fields.criteria[place].maximize = axis.maximize
         return 0
+
+    cdef bint stays_in_c(self) except -1:
+        """Whether the core needs no Python, and any responses are a plain row of numbers."""
+        if self.screen is not None or self.fields.goal.function:
+            return False
+        return self.goal is None or (self.goal.shape is not None and self.goal.shape.is_row)
 
     cdef Problem shaped_by(self, responses):
         goal = self.goal.shaped_by(responses, self.plan.variables.typical)

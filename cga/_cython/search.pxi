@@ -223,8 +223,9 @@ cdef class Search:
         cdef c.cga_status status = c.CGA_OK
         if function.work.width != self.width or function.work.variables != self.variables:
             raise ValueError("the function does not fit the search")
-        if self.problem.goal is not None or self.problem.screen is not None:
+        if not self.problem.stays_in_c():
             return self.advance_in_python(function, now() + seconds, one_generation)
+        function.goal, function.row_width = self.problem.goal, self.problem.fields.goal.responses
         with nogil:
             status = self.evaluate_until(function, now() + seconds, one_generation)
         if function.error is not None:
@@ -234,7 +235,7 @@ cdef class Search:
 
     cdef advance_in_python(self, Function function, double deadline, bint one_generation):
         cdef size_t generation = self.report.generations
-        while True:
+        while not self.problem.stays_in_c():
             first, points = self.ask(<size_t>-1 if function.vectorized else 1)
             if not len(points):
                 return
@@ -257,7 +258,7 @@ cdef class Search:
 
     cdef c.cga_status evaluate_tickets(self, Function function, c.cga_batch *tickets,
                                        double *room, bint *halt) noexcept nogil:
-        """`room` has space for the values, the seconds and the constraints."""
+        """`room` has space for the values, the seconds, the constraints and the responses."""
         cdef c.cga_answers answers = c.cga_answers(0, room, room + 2 * tickets.count, NULL, NULL, 0)
         cdef double *seconds = room + tickets.count
         cdef bint is_kept = self.report.kept < self.problem.fields.keep
@@ -265,9 +266,12 @@ cdef class Search:
         cdef bint is_timed = is_kept and self.stride < LONGEST_STRIDE
         cdef double began = now() if is_kept else 0, each
         cdef size_t row
+        if function.row_width:
+            answers.responses = function.response_rows = room + (2 + self.width) * tickets.count
         answers.count = function.evaluate_rows(tickets.points, tickets.count, room,
                                                room + 2 * tickets.count,
                                                seconds if is_timed else NULL)
+        function.response_rows = NULL
         for row in range(answers.count, tickets.count):
             c.cga_mark_ticket(self.handle, tickets.first + row, False)
         if function.has_news:
@@ -298,8 +302,9 @@ cdef class Search:
                 break
             if tickets.count > rows:
                 free(room)
-                rows = max(tickets.count, <size_t>LONGEST_STRIDE)
-                room = <double *>calloc(rows * (self.width + 2), sizeof(double))
+                rows = 2 * tickets.count
+                room = <double *>calloc(rows * (self.width + function.row_width + 2),
+                                        sizeof(double))
             if not room:
                 self.record.out_of_memory = True
                 break
@@ -344,6 +349,11 @@ cdef class Search:
         cdef cnp.ndarray records = np.empty((count, self.report.record_width))
         c.cga_evaluations(self.handle, first, count, <double *>cnp.PyArray_DATA(records))
         return records
+
+    def known_records(self):
+        """Of the known points that the search could itself have made."""
+        cdef cnp.ndarray records = np.empty((self.report.known, self.report.record_width))
+        return records[:c.cga_known_evaluations(self.handle, <double *>cnp.PyArray_DATA(records))]
 
     cdef const double *rows_of(self, const double[:, ::1] records) except? NULL:
         if records is None or not len(records):

@@ -66,6 +66,10 @@ class Objective:
         """The goal and limits of an objective that brings its own; see cga._search.goals."""
         return None, None
 
+    def _front_goals(self) -> tuple[Any, Any]:
+        """The same for a front, with a goal for each objective; see cga._search.front_goal."""
+        return None, None
+
     def _prepare(self, x: Array) -> None:
         """Refuses a point of this size if it must. Called before any evaluation."""
 

@@ -15,7 +15,7 @@ from cga._text import write_whole
 from cga._values import Array
 from cga.errors import InputError
 
-# The columns of a record, as in cga.h. The constraints and the responses follow the point.
+# The columns of a record, as in cga.h. Constraints, responses and objectives follow the point.
 NUMBER, ARRIVAL, ASKED, SECONDS, ENDED, VALUE, VIOLATION, POINT = range(8)
 _NUMBERS_AT_ONCE = 2**15  # that are turned into text
 
@@ -61,13 +61,14 @@ class Evaluations:
         self._records.flags.writeable = False
         self._shape, self._causes, self._origin = shape, causes, origin
         self._first_constraint = POINT + len(names)
-        self._first_response = records.shape[1] - (shape.size if shape else 0)
+        self._first_objective = records.shape[1] - (len(shape.objectives) if shape else 0)
+        self._first_response = self._first_objective - (shape.size if shape else 0)
 
     def __len__(self) -> int:
         return len(self._records)
 
     def __repr__(self) -> str:
-        failed = int(np.isnan(self.fun).sum())
+        failed = int(np.isnan(self._records[:, VALUE]).sum())
         return f"<{len(self):,} evaluations of {len(self.names)} variables, {failed:,} failed>"
 
     def _repr_html_(self) -> str:
@@ -92,8 +93,14 @@ class Evaluations:
 
     @property
     def fun(self) -> Array:
-        """The values; NaN where the evaluation failed."""
-        return self._records[:, VALUE]
+        """The values, or for a front a row of objectives; NaN where the evaluation failed."""
+        objectives = self._records[:, self._first_objective :]
+        return objectives if objectives.shape[1] else self._records[:, VALUE]
+
+    @property
+    def _values(self) -> Array | None:
+        """None for a front, whose evaluations have no one value."""
+        return self.fun if self.fun.ndim == 1 else None
 
     @property
     def constraints(self) -> Array:
@@ -131,7 +138,7 @@ class Evaluations:
 
     @property
     def _flat_responses(self) -> Array:
-        return self._records[:, self._first_response :]
+        return self._records[:, self._first_response : self._first_objective]
 
     @property
     def _sheet(self) -> Sheet:

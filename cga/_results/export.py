@@ -49,7 +49,9 @@ class Sheet:
     def headings(self) -> list[str]:
         limits = self.shape.limits if self.shape else 0
         before = ["run"] * self.has_runs + ["evaluation"]
-        after = [VALUE, *["feasible", "violation"] * bool(self.constraints)]
+        axes = self.shape.objectives if self.shape else ()
+        after = [f"{VALUE} {axis.name}" for axis in axes] or [VALUE]
+        after += ["feasible", "violation"] * bool(self.constraints)
         after += [f"constraint {i + 1}" for i in range(self.constraints - limits)]
         after += [f"limit {i + 1}" for i in range(limits)]
         before, after, last = (
@@ -74,7 +76,7 @@ class Sheet:
         """An array for each heading."""
         rows = self._filled(rows)
         columns = [np.full(len(rows.x), rows.run)] * self.has_runs
-        columns += [rows.number, *rows.x.T, rows.fun]
+        columns += [rows.number, *rows.x.T, *np.atleast_2d(rows.fun.T)]
         if self.constraints:
             columns += [rows.violation == 0, rows.violation, *rows.constraints.T]
         return [*columns, *rows.responses.T, rows.seconds, np.array(rows.causes, object)]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from cga._responses import UNNAMED, Layout
 
 # Columns that say nothing about a point's merit: ours, and what people call a row's number.
-REMARKS = {"run", "evaluation", "feasible", "violation", "seconds", "cause"}
+REMARKS = {"run", "evaluation", "design", "feasible", "violation", "seconds", "cause"}
 REMARKS |= {"", "#", "id", "index", "no", "no.", "number", "trial", "unnamed: 0"}
 VALUE = "fun"
 OWN_PREFIX = "cga "  # for one of our columns, where a variable has its name

@@ -87,6 +87,7 @@ class Result:
     _usage: Usage = field(default_factory=Usage)
     _kept: int = 0
     _records: Array | Callable[[], Array] | None = None
+    _known_records: Array | None = None  # of a front, as known points may belong to it
 
     @property
     def responses(self) -> Any:
@@ -95,7 +96,8 @@ class Result:
 
     @property
     def _record_width(self) -> int:
-        return POINT + len(self.names) + len(self.constraints) + len(self._responses)
+        objectives = len(self._shape.objectives) if self._shape else 0
+        return POINT + len(self.names) + len(self.constraints) + len(self._responses) + objectives
 
     def _read_records(self) -> Array:
         if self._records is None:

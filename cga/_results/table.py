@@ -88,6 +88,7 @@ class Table:
     names: tuple[str, ...] = ()
     summary: dict[str, Any] = field(default_factory=dict)
     note: str = ""
+    objectives: tuple[str, ...] = ()  # of a front: "fun" then holds a number for each
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,15 +102,17 @@ class Table:
 
     def grid(self) -> list[list[Any]]:
         """The headings, then the rows, with each point spread over its variables."""
-        headings = {name: name for name in self.columns} | {"x": self.names}
+        wide = {"x": self.names} | ({"fun": self.objectives} if self.objectives else {})
+        headings = {name: name for name in self.columns} | wide
         return [
-            [cell for name in self.columns for cell in (row[name] if name == "x" else [row[name]])]
+            [cell for name in self.columns for cell in (row[name] if name in wide else [row[name]])]
             for row in [headings, *self.rows]
         ]
 
     def as_dict(self) -> dict[str, Any]:
         """The title, the summary and the rows, as plain Python values."""
         names = {"names": list(self.names)} if "x" in self.columns else {}
+        names |= {"objectives": list(self.objectives)} if self.objectives else {}
         return {"title": self.title, **names, **self.summary, "rows": self.rows}
 
     def to_csv(self) -> str:

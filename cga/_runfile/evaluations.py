@@ -63,3 +63,12 @@ def load_known(connection: sqlite3.Connection, settings: dict[str, Any]) -> Know
     rows = load(connection, _KNOWN, about["count"], int(ends[-1]))
     points, values, constraints, responses = map(np.ascontiguousarray, np.hsplit(rows, ends[:-1]))
     return Known(points, values.ravel(), constraints, responses, shape.layout or None)
+
+
+def store_known_records(connection: sqlite3.Connection, run: int, records: Array) -> None:
+    """The known points as a front's run has judged them, under minus the run's number."""
+    store(connection, -run, 0, records)
+
+
+def load_known_records(connection: sqlite3.Connection, run: int, count: int, width: int) -> Array:
+    return load(connection, -run, count, width)

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cga._responses import Shape
-from cga._results.evaluations import Origin
+from cga._results.evaluations import POINT, Origin
 from cga._results.known import Known
 from cga._results.past import FIRST_SHARE, MOVED, Past
 from cga._results.result import Result
@@ -128,7 +128,7 @@ def _later(
     raise RunFileError(f"{path} has been removed or replaced since it was read; read it again")
 
 
-def _details(connection: sqlite3.Connection) -> dict[int, dict[str, Any]]:
+def _details(connection: sqlite3.Connection, variables: int) -> dict[int, dict[str, Any]]:
     """The fields of each result that version 1 did not have."""
     if schema.version_of(connection) < 2:
         return {}
@@ -148,6 +148,12 @@ def _details(connection: sqlite3.Connection) -> dict[int, dict[str, Any]]:
             **{name: int(details[name]) for name in ("known", "rejected", "repeats")},
             **{f"_{name}": int(details[name]) for name in ("kept", "retry")},
         }
+        if count := int(details.get("known_records", 0)):
+            width = POINT + variables + len(constraints) // 8
+            width += shape.size + len(shape.objectives)
+            fields[run]["_known_records"] = evaluations.load_known_records(
+                connection, run, count, width
+            )
     return fields
 
 
@@ -159,7 +165,8 @@ def origin_of(settings: dict[str, Any]) -> Origin:
 
 
 def _study(connection: sqlite3.Connection, path: Path) -> Study:
-    settings, details, results = _settings(connection), _details(connection), []
+    settings, results = _settings(connection), []
+    details = _details(connection, len(settings["names"]))
     is_small, log = path.stat().st_size <= _READ_WHOLE_UP_TO, f"{path}.log"
     shared = {
         "seed": settings["seed"],

@@ -33,6 +33,7 @@ def _store_summary(connection: sqlite3.Connection, result: Result) -> None:
     details = {name: getattr(result, name) for name in ("known", "rejected", "repeats")}
     for name in ("shape", "share_names", "saw_noise", "kept", "retry"):
         details[name] = getattr(result, f"_{name}")
+    details["known_records"] = 0 if result._known_records is None else len(result._known_records)
     details["standard_error"] = None if math.isnan(result.standard_error) else result.standard_error
     details["usage"] = vars(result._usage)
     blobs = map(schema.to_blob, (result.constraints, result._responses))
@@ -63,6 +64,8 @@ def store(connection: sqlite3.Connection, update: Update) -> None:
         connection.execute(f"DELETE FROM {table} WHERE run = ?", (run,))
     _store_summary(connection, update.result)
     _store_history(connection, run, update.first_generation, update.news)
+    if update.replaces and update.result._known_records is not None:
+        evaluations.store_known_records(connection, run, update.result._known_records)
     evaluations.store(connection, run, update.first_record, update.records)
     if update.checkpoint is not None:
         _store_checkpoint(connection, run, update.checkpoint)

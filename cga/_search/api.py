@@ -1,4 +1,4 @@
-"""minimize, maximize and study."""
+"""minimize, maximize, study and pareto."""
 
 import inspect
 import os
@@ -10,8 +10,10 @@ from typing import Any, TypeVar
 
 from cga._objectives.base import Objective
 from cga._objectives.loading import load
+from cga._results.front import Front
 from cga._results.result import Result
 from cga._results.study import Study
+from cga._search.front_options import FrontOptions
 from cga._search.loop import Loop
 from cga._search.options import Options
 from cga._search.session import conduct, execution_settings
@@ -154,3 +156,40 @@ def maximize(objective: Any, bounds: Any, method: Any = None, **options: Any) ->
     """
     checked = Options.of(options | {"method": method})
     return run_study(load(objective), bounds, checked, 1, True).best
+
+
+@_with_options
+def pareto(
+    objective: Any,
+    bounds: Any,
+    method: Any = None,
+    *,
+    maximize: Any = None,
+    objectives: Any = None,
+    **options: Any,
+) -> Front:
+    """Looks for the best trade-offs between 2 to 10 objectives.
+
+    The methods are "auto", "nsga2" and "random". A callback is given the front so far. `target`,
+    `stall` and `noisy` need one objective. If the objective returns responses, `goal` is a list or
+    a dict with a goal for each objective.
+
+    Args:
+        objective: a function of x that returns a number for each objective, as a list or a dict, or
+            anything that `cga.load` takes or returns.
+        bounds: a (low, high) pair, a `Log` or a `Choice` for each variable, as a list or as a dict
+            by name.
+        maximize: True or False for each objective, or the names of those to maximise.
+        objectives: their names, or their number.
+
+    Returns:
+        Every feasible evaluation that no other dominates.
+
+    Examples:
+        >>> front = cga.pareto(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [(0, 5)], max_evals=200)
+        >>> round(front.knee.variables["x1"], 1)
+        1.0
+    """
+    options |= {"method": method, "maximize": maximize, "objectives": objectives}
+    checked = FrontOptions.of(options)
+    return Front(run_study(checked.load(objective), bounds, checked, 1, False).best)

@@ -74,6 +74,12 @@ class Goal:
     limits: tuple[_Cheap, ...]
     shape: Shape | None = None  # until the first responses are seen
 
+    is_front = False
+
+    @property
+    def cheap_functions(self) -> tuple[_Cheap, ...]:
+        return tuple(filter(None, (self.function, *self.limits)))
+
     @property
     def kind(self) -> Kind:
         return BUILT_IN[self.name] if self.name else Kind.FUNCTION
@@ -93,7 +99,7 @@ class Goal:
 
     def check_names(self, responses: Iterable[str | None]) -> None:
         names = [UNNAMED if name is None else name for name in responses]
-        for cheap in filter(None, (self.function, *self.limits)):
+        for cheap in self.cheap_functions:
             if isinstance(cheap.function, Written):
                 cheap.function.check(names)
 

@@ -11,6 +11,7 @@ import numpy as np
 from cga._evaluation.task import Task
 from cga._responses import Flat, Layout, conform, flatten_rows
 from cga._results.evaluations import Evaluations, Origin
+from cga._results.front import Front
 from cga._results.known import Known
 from cga._results.result import Result
 from cga._results.study import Study
@@ -28,7 +29,7 @@ def _from_evaluations(evaluations: Evaluations, label: str) -> Source:
     return Source(
         label,
         evaluations.x,
-        evaluations.fun,
+        evaluations._values,
         evaluations.names,
         constraints[:, : constraints.shape[1] - (shape.limits if shape else 0)],
         shape.layout if shape else None,
@@ -99,10 +100,12 @@ def _from_arrays(given: Sequence[Any], has_goal: bool) -> Source:
 
 
 def _is_source(given: Any) -> bool:
-    return isinstance(given, Evaluations | Result | Study | str | os.PathLike)
+    return isinstance(given, Evaluations | Front | Result | Study | str | os.PathLike)
 
 
 def _sources(given: Any, variables: Variables, task: Task, has_goal: bool) -> list[Source]:
+    if isinstance(given, Front):
+        return [_from_evaluations(given._pool, "known")]
     if isinstance(given, Evaluations):
         return [_from_evaluations(given, "known")]
     if isinstance(given, Result | Study):

@@ -48,6 +48,14 @@ class _Columns:
             for column, heading in enumerate(self.sheet.headings)
             if found[column] not in wanted
         }
+        self._pass_over_objectives()
+
+    def _pass_over_objectives(self) -> None:
+        """A front's table has several values, which the run works out from the responses."""
+        columns = [c for c, name in self.left.items() if name.startswith(f"{headings.VALUE} ")]
+        for column in columns if len(columns) > 1 else ():
+            del self.left[column]
+            self.left.setdefault(columns[0], headings.VALUE)
 
     def _twice(self, column: int) -> InputError:
         heading = self.sheet.headings[column][:40]

@@ -135,7 +135,9 @@ class Loop:
             share += min(by_time if is_open_ended else max(by_time, run.search.progress), 1)
         results = [self._plan.result_of_run(run, live=True) for run in self._active]
         best = min(filter(None, [self._best, *results]), key=Result._rank)
-        progress.show(len(self._done) + share, self._evaluations(), best.fun)
+        progress.show(
+            len(self._done) + share, self._evaluations(), None if self._plan.pareto else best.fun
+        )
 
     def record(self, must: bool) -> None:
         if self.recorder:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from cga import _core, methods
 from cga._components import component
@@ -46,7 +46,7 @@ class Options:
     workers: a number of processes (-1 for every core), an Executor, or a Dask client.
     parallel: keep this many points out, and use each value as it arrives. It starts as many
         workers, unless `workers` is an executor; -1 is all that there are. The result then depends
-        on this number and on the order of arrival. For "auto", "cmaes" and "de".
+        on this number and on the order of arrival. For "auto", "cmaes", "de" and "nsga2".
     isolate: evaluate in another process, so that a crash costs one candidate.
     timeout: the most seconds for one evaluation. It implies isolate.
     on_error: "raise" an exception from the objective, or "skip" that candidate.
@@ -108,7 +108,7 @@ class Options:
     parallel: int | None = None
 
     @classmethod
-    def of(cls, keywords: dict[str, Any], allowed: tuple[str, ...] = ()) -> "Options":
+    def of(cls, keywords: dict[str, Any], allowed: tuple[str, ...] = ()) -> Self:
         known = allowed or [field.name for field in fields(cls)]
         for name in keywords.keys() - set(known):
             raise unknown_name("keyword", name, known)

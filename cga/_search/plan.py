@@ -26,6 +26,7 @@ from cga._values import Array
 
 DEFAULT_ARCHIVE = 100_000  # evaluations of each run
 _DEFAULT_ARCHIVE_NUMBERS = 2**25  # 256 MB, which wide responses reach first
+_FRONT_ARCHIVE_NUMBERS = 2**27  # a front needs every evaluation, so its run ends at 1 GB
 
 
 class Stop(IntEnum):
@@ -46,7 +47,7 @@ _MESSAGES = {
     Stop.CALLER: "stopped by the callback",
 }
 _RULES = ("maximize", "seed", "runs", "max_evals", "max_time", "target", "stall", "constraints")
-_LATER_RULES = ("archive", "repeats", "noisy", "extended", "parallel")  # not in version 1
+_LATER_RULES = ("archive", "repeats", "noisy", "extended", "parallel", "pareto")  # since version 2
 
 
 def gave_up(result: Result) -> bool:
@@ -84,6 +85,7 @@ class Plan:
     noisy: bool = False
     extended: bool = False  # it has been given more budget, so the method's generations end nothing
     parallel: int | None = None
+    pareto: dict[str, Any] | None = None  # for a front: what the user has said of its objectives
     # These come from the objective and the keywords, as the settings cannot hold them.
     goal: Goal | None = None
     screen: Screen | None = None
@@ -112,13 +114,15 @@ class Plan:
 
     @property
     def can_be_parallel(self) -> bool:
-        return self.method.name in ("auto", "cmaes", "de")
+        return self.method.name in ("auto", "cmaes", "de", "nsga2")
 
     def most_kept(self, goal: Goal | None) -> int:
         if self.archive is not None:
             return self.archive
         width = POINT + len(self.variables.names) + self.constraints
         width += goal.shape.size + goal.shape.limits if goal and goal.shape else 0
+        if self.pareto:
+            return min(self.max_evals or _FRONT_ARCHIVE_NUMBERS // width, _core.MAX_KEPT)
         return min(DEFAULT_ARCHIVE, _DEFAULT_ARCHIVE_NUMBERS // width)
 
     def new_search(self, index: int, shape: Shape | None = None) -> _core.Search:
@@ -158,10 +162,13 @@ class Plan:
             return f"{message}: all {search.failures} evaluations failed. The first {cause}"
         if math.isnan(search.value) and search.rejected:
             return f"{message}: all {search.rejected} points broke a constraint"
+        if self.pareto and search.kept >= self.most_kept(search.goal) and not self.max_evals:
+            message = "filled its archive"
         if search.violation > 0 and not math.isnan(search.value):
-            return (
-                f"{message}, but found no feasible point; this one violates the constraints least"
-            )
+            least = "this one violates the constraints least"
+            if self.pareto:
+                least = f"the least violation of the constraints is {search.violation:.4g}"
+            return f"{message}, but found no feasible point; {least}"
         if self.target is not None and search.stop_reason not in (Stop.TARGET, Stop.RUNNING):
             return f"{message}, short of the target"
         return message
@@ -207,6 +214,7 @@ class Plan:
             _responses=search.responses,
             _origin=self.origin,
             _kept=kept,
+            _known_records=search.known_records() if self.pareto and search.known else None,
             # A study lets each run's search go. A single run's records are copied only if read.
             _records=records if live or self.runs == 1 else records(),
         )

@@ -59,11 +59,13 @@ class Progress:
         interval = _NOTEBOOK_REDRAW if self._notebook else _LINE_INTERVAL
         return time.monotonic() - self._shown_at >= (_REDRAW if self._bar else interval)
 
-    def show(self, runs_done: float, evaluations: int, best: float) -> None:
+    def show(self, runs_done: float, evaluations: int, best: float | None) -> None:
+        """A front has no best."""
         self._shown_at = time.monotonic()
         run = f"run {min(int(runs_done) + 1, self._runs)}/{self._runs}, " * (self._runs > 1)
-        found = "no value yet" if math.isnan(best) else f"best {best:.7g}"
-        text = f"{run}{evaluations:,} evaluations, {found}"
+        text = f"{run}{evaluations:,} evaluations"
+        if best is not None:
+            text += ", no value yet" if math.isnan(best) else f", best {best:.7g}"
         if self._bar:
             self._bar.update(
                 self._task, completed=runs_done / self._runs, description=text, refresh=True

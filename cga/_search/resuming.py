@@ -17,6 +17,7 @@ from cga._objectives.loading import load
 from cga._results.result import Result
 from cga._results.study import Study
 from cga._runfile import reader, schema, writer
+from cga._search.front_options import FrontOptions
 from cga._search.loop import Loop
 from cga._search.options import Options
 from cga._search.plan import Plan, has_reached_target
@@ -81,6 +82,8 @@ def _options_for(
     if settings.get("parallel") or "parallel" in given:
         stored["workers"] = 1
         stored["parallel"] = _width_for(settings, given.get("workers"))
+    if front := settings.get("pareto"):
+        return FrontOptions.of(stored | given | {"output": path} | front)
     return Options.of(stored | given | {"output": path})
 
 

@@ -15,6 +15,7 @@ from cga._objectives.base import PythonObjective
 from cga._objectives.fingerprint import fingerprint_of
 from cga._processes.signals import handling
 from cga._processes.system import STOP_SIGNALS
+from cga._results.front import front_of, is_front
 from cga._results.study import Study
 from cga._search.constraints import Constraints
 from cga._search.goals import as_list, definition_of
@@ -132,10 +133,12 @@ def _attach(error: BaseException, study: Study, output: object) -> None:
         return
     with suppress(AttributeError):
         vars(error).update(cga_study=study, cga_result=study.best)
+        found = f"the best value so far is {study.best.fun!r}, at {study.best.x}. It"
+        if is_front(study):
+            vars(error)["cga_result"], found = front_of(study), "the front so far"
         kept = f" The run file {output} can be resumed." if output else ""
         error.add_note(  # type: ignore[attr-defined,unused-ignore]
-            f"cga: the best value so far is {study.best.fun!r}, at {study.best.x}. It is this "
-            f"exception's cga_result.{kept}"
+            f"cga: {found} is this exception's cga_result.{kept}"
         )
 
 
@@ -144,7 +147,7 @@ def _with_warnings(study: Study, plan: Plan, options: Options) -> Study:
     for result in [result for result in study if result._retry][:1]:
         remedy = f"`cga resume {study.name}` tries them again" if options.output else "run it again"
         notes.append(f"the run {result.message}. Once the cause is mended, {remedy}")
-    if not plan.noisy and any(result._saw_noise for result in study):
+    if not (plan.noisy or plan.pareto) and any(result._saw_noise for result in study):
         notes.append(
             "the objective gave two different values at one point, so the best value is partly "
             "luck; with --noisy (noisy=True), cga reports the mean of repeats"

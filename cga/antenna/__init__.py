@@ -8,6 +8,7 @@ from cga.antenna._builds import Builds
 from cga.antenna._deck import Deck
 from cga.antenna._design import Design
 from cga.antenna._errors import DeckError
+from cga.antenna._front import DeckFront, front
 from cga.antenna._jobs import optimize, parametrize, try_builds
 from cga.antenna._solution import Solution
 
@@ -15,8 +16,10 @@ __all__ = [
     "Builds",
     "Deck",
     "DeckError",
+    "DeckFront",
     "Design",
     "Solution",
+    "front",
     "optimize",
     "parametrize",
     "try_builds",

@@ -15,10 +15,59 @@ from cga.antenna._builds import Builds as Builds
 from cga.antenna._deck import Deck as Deck
 from cga.antenna._design import Design as Design
 from cga.antenna._errors import DeckError as DeckError
+from cga.antenna._front import DeckFront as DeckFront
 from cga.antenna._jobs import DeckOrPath
 from cga.antenna._jobs import parametrize as parametrize
 from cga.antenna._jobs import try_builds as try_builds
 from cga.antenna._solution import Solution as Solution
+
+def front(
+    deck: Deck | str | os.PathLike[str],
+    vary: Mapping[str, Any] | None = None,
+    goals: _types.Criteria | None = None,
+    limits: _types.Criteria | None = None,
+    *,
+    tune: float | bool | None = None,
+    hold: Any = None,
+    bands: Any = None,
+    z0: float | None = None,
+    direction: Any = None,
+    method: _types.MethodLike | None = None,
+    x0: _types.Numbers | None = None,
+    seed: _types.Seed | None = None,
+    max_evals: int | None = None,
+    max_time: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    workers: _types.Workers = 1,
+    isolate: bool = False,
+    timeout: float | None = None,
+    on_error: Literal["raise", "skip"] = "raise",
+    constraints: _types.Constraints | None = None,
+    setup: Callable[[], object] | None = None,
+    scratch: bool | _types.FileName | Sequence[_types.FileName] = False,
+    start_method: Literal["fork", "spawn"] | None = None,
+    log: str | os.PathLike[str] | None = None,
+    keep_feasible: bool = False,
+    known: _types.Known | None = None,
+    force: bool = False,
+    archive: int | bool | None = None,
+    repeats: bool | None = None,
+    parallel: int | None = None,
+) -> DeckFront:
+    """As `optimize`, but each goal is an objective of its own, and the result is their front.
+
+    The other keywords are those of `cga.pareto`.
+
+    Returns:
+        A front whose designs can be written as decks.
+
+    Examples:
+        >>> deck, goals = "examples/nec/dipole.nec", ["maximize gain", "minimize swr"]
+        >>> front = cga.antenna.front(deck, {"len": (9, 11)}, goals, max_evals=20)
+        >>> front.write("compromise.nec")
+    """
 
 def optimize(
     deck: DeckOrPath,
@@ -94,8 +143,10 @@ __all__ = [
     "Builds",
     "Deck",
     "DeckError",
+    "DeckFront",
     "Design",
     "Solution",
+    "front",
     "optimize",
     "parametrize",
     "try_builds",

@@ -255,7 +255,7 @@ class Aims:
                 responses[aim.key] = np.array([as_value(aim.rule(solution._only(self.asked)))])
         return responses
 
-    def _terms(self, aim: Aim, responses: Responses, symbols: Mapping[str, float]) -> Array:
+    def terms(self, aim: Aim, responses: Responses, symbols: Mapping[str, float]) -> Array:
         terms: Array = (
             aim.rule.terms(_Scope(self, aim, responses, symbols))
             if aim.is_text
@@ -264,10 +264,10 @@ class Aims:
         return terms
 
     def goal_terms(self, responses: Responses, symbols: Mapping[str, float]) -> list[Array]:
-        return [self._terms(aim, responses, symbols) for aim in self.goals]
+        return [self.terms(aim, responses, symbols) for aim in self.goals]
 
     def limit_terms(self, responses: Responses, symbols: Mapping[str, float]) -> list[Array]:
-        return [self._terms(aim, responses, symbols) for aim in self.limits]
+        return [self.terms(aim, responses, symbols) for aim in self.limits]
 
     def value(self, aim: Aim, responses: Responses, symbols: Mapping[str, float]) -> float:
         """The figure that a user would quote."""

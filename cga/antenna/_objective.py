@@ -12,13 +12,14 @@ from cga._expressions.criteria import added
 from cga._objectives import cache
 from cga._objectives.base import Objective, refuse_python_options
 from cga._objectives.fingerprint import fingerprint_of
+from cga._responses import Axis
 from cga._text import Text
 from cga._values import Array
 from cga.antenna._bands import Band, bands_of, parse_bands
 from cga.antenna._checks import check_geometry, check_segments
 from cga.antenna._deck import Deck, direction_from
 from cga.antenna._errors import DeckError, located
-from cga.antenna._goals import Aims, Responses, listed
+from cga.antenna._goals import Aim, Aims, Responses, listed
 from cga.antenna._model import LIGHT, Model
 from cga.antenna._solution import Direction, Solution
 from cga.antenna._solver import require_pynec
@@ -35,6 +36,20 @@ class Round(NamedTuple):
     frequencies: tuple[float, ...] = ()
     margins: tuple[float, ...] = ()  # by which each term of the limits must hold
     sound: tuple[float, ...] = ()  # the last design that passed the checks
+
+
+class _OneGoal:
+    """A goal as an objective of a front, in the sign in which the user would quote it."""
+
+    def __init__(self, objective: "DeckObjective", aim: Aim) -> None:
+        self._objective, self._aim = objective, aim
+        name = aim.text.split(None, 1)[1] if aim.is_text else aim.text.strip("<>")
+        self.axis = Axis(name, aim.is_text and aim.rule.sign < 0, 1)
+
+    def __call__(self, responses: Responses, x: Array) -> Array:
+        objective = self._objective
+        terms = objective.aims.terms(self._aim, responses, objective.symbols_at(x))
+        return -terms if self.axis.maximize else terms
 
 
 class DeckObjective(Objective):
@@ -228,6 +243,9 @@ class DeckObjective(Objective):
             count = len(aim.rows) if aim.is_text and not aim.rule.is_mean else 1
             parts.append(np.resize(terms, (max(len(terms) // count, 1), count)).max(axis=0))
         return np.concatenate(parts)
+
+    def _front_goals(self) -> tuple[Any, Any]:
+        return [_OneGoal(self, aim) for aim in self.aims.goals], self._goal()[1]
 
     def _answer(self, x: Array) -> Any:
         try:
