@@ -24,6 +24,8 @@ from cga.antenna._tuning.tuning import USUAL_PERCENT
 from cga.antenna._variation import Variation
 from cga.errors import CgaError, InputError
 
+_MANY_FREQUENCIES = 7
+
 
 def _warn(warnings: list[str]) -> None:
     for warning in warnings:
@@ -143,6 +145,13 @@ def search(objective: Any, options: Options, runs: int) -> Study:
             where = f"from {frequencies[0]:g} to {frequencies[-1]:g} MHz"
         goals = " and ".join(aim.text for aim in objective.aims.goals)
         say(f"Varying {what} of {objective.name} to {goals}, {where}.")
+        if len(frequencies) > _MANY_FREQUENCIES and frequencies == sorted(
+            objective.deck.frequencies
+        ):
+            say(
+                f"Each candidate is solved at all {len(frequencies)} of the deck's frequencies. "
+                "--band LOW:HIGH names the band that you want, and is quicker."
+            )
 
     if isinstance(options, FrontOptions):
         return search_front(objective, options, runs, announce)

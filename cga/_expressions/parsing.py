@@ -54,6 +54,12 @@ def unknown(what: str, name: str, known: list[str], remedy: str) -> ExpressionEr
     )
 
 
+def function_in(table: Mapping[str, Callable[..., Any]], name: str) -> Callable[..., Any]:
+    if name not in table:
+        raise unknown("function", name, list(table), f"there are {', '.join(table)}")
+    return table[name]
+
+
 def _gauge_radius(digits: str) -> float:
     """American wire gauge, in metres. #00 is one size above #0."""
     gauge = 1 - len(digits) if not digits.strip("0") else int(digits)

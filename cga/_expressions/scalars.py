@@ -10,6 +10,7 @@ from cga._expressions.parsing import (
     ExpressionError,
     Operators,
     Scope,
+    function_in,
     parse_tree,
     unknown,
 )
@@ -85,9 +86,7 @@ class Symbols:
         return CONSTANTS[name]
 
     def function(self, name: str) -> Callable[..., float]:
-        if name not in FUNCTIONS:
-            raise unknown("function", name, list(FUNCTIONS), f"there are {', '.join(FUNCTIONS)}")
-        return FUNCTIONS[name]
+        return function_in(FUNCTIONS, name)
 
 
 class Expression:

@@ -14,6 +14,7 @@ from cga._expressions.parsing import (
     ExpressionError,
     Operators,
     Scope,
+    function_in,
     parse_tree,
     unknown,
 )
@@ -120,9 +121,7 @@ class Named:
         return CONSTANTS[name]
 
     def function(self, name: str) -> Callable[..., Any]:
-        if name not in FUNCTIONS:
-            raise unknown("function", name, list(FUNCTIONS), f"there are {', '.join(FUNCTIONS)}")
-        return FUNCTIONS[name]
+        return function_in(FUNCTIONS, name)
 
 
 class Formula:

@@ -22,6 +22,7 @@ from cga.antenna._tolerance import Tolerance
 _MODELLED_BUILDS = 1000
 _SOLVED_BUILDS = (20, 500)  # as many as take about this long:
 _SOLVING_SECONDS = 10
+_ENOUGH_SOLVED = 200  # for their share to be the one that counts
 _COVERED = 0.997  # the share of builds that the margins are for
 _LEAST_STEP = 1e-4  # of a range, for the slope of a dimension that has no error
 _SHOWN = 8
@@ -193,7 +194,7 @@ def builds_of(near: Neighbourhood) -> Builds:
     weights = near.weights()
     return Builds(
         str(near.tolerance),
-        solved_share if count >= 200 else modelled_share,
+        solved_share if count >= _ENOUGH_SOLVED else modelled_share,
         count,
         solved_share,
         modelled_share,

@@ -226,14 +226,14 @@ class DeckObjective(Objective):
         terms = added(self.goal_terms(responses, x))
         return -terms if self.maximize else terms
 
-    def _tightened_limits(self, responses: Responses, x: Array) -> Array:
+    def tightened_limits(self, responses: Responses, x: Array) -> Array:
         tightened: Array = self.excesses(responses, x) + self._margins
         return tightened
 
     def _goal(self) -> tuple[Any, Any]:
         if not self.has_responses:
             return None, None
-        return self._signed_goal, self._tightened_limits if self.aims.limits else None
+        return self._signed_goal, self.tightened_limits if self.aims.limits else None
 
     def _constraints(self, responses: Responses, x: Array) -> Array:
         """Without responses, a worst case has one value for each frequency, whatever it uses."""

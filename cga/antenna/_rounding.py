@@ -19,6 +19,7 @@ _CUT = 1 / 2000  # wavelengths: the coarsest step of a length
 _PART = 0.01  # the coarsest step of any other value, as a share of it
 _FINEST = 12  # levels, of which every two make a step ten times smaller
 _COARSE = 2  # levels at which the goal may lose next to nothing
+_MARGIN_KEPT = 0.8  # of the room for building errors
 _TRIES, _PASSES = 100, 4
 _DIGITS = 7
 
@@ -63,7 +64,8 @@ def _best_on_grid(near: Neighbourhood, steps: Array, margins: Array) -> Array:
 
     best, rng = np.round(near.x / steps), np.random.default_rng(0)
     for _ in range(_PASSES):
-        is_moved = rng.random((_TRIES, len(best))) < min(2.5 / len(best), 0.7)
+        is_moved = rng.random((_MARGIN_KEPT = 0.8  # of the room for building errors
+_TRIES, len(best))) < min(2.5 / len(best), 0.7)
         moves = np.unique(is_moved * rng.choice([-1, 1], is_moved.shape), axis=0)
         best = min([best, *(best + moves)], key=rank)
     return point(best)
@@ -95,7 +97,7 @@ def rounded(near: Neighbourhood, exact: Sweep, own: Sweep) -> Written:
     for level in range(_FINEST):
         x = _best_on_grid(near, _steps(near, level), margins)
         most = exact.cost + _allowance(near, exact, own, level)
-        predicted = near.excesses_at(x) + 0.8 * margins
+        predicted = near.excesses_at(x) + _MARGIN_KEPT * margins
         if exact.violation == 0 and (predicted > 0).any():
             continue
         try:

@@ -29,6 +29,7 @@ _MOST_ROUNDS = 10
 _FIRST_CHECK, _LEAST_LEFT = 15, 2  # evaluations for each dimension, and for one more
 _SPARE = 1.05  # a margin is this much wider than the last design needed, as the next will differ
 _TOO_WIDE = 1.3  # a margin this much wider than needed costs more of the goal than a new round
+_ON_THE_LIMIT = 0.01  # of the widest margin
 _OVERSHOOT = 0.1  # of a miss between frequencies, as the worst frequency moves with the design
 
 
@@ -85,9 +86,8 @@ def _under_errors(objective: DeckObjective, x: Array, sweep: Sweep) -> _Verdict:
         is_same = used.shape == margins.shape and np.allclose(used, margins, rtol=_SPARE - 1)
         return _Verdict(False) if is_same else _Verdict(False, state, reason)
     is_tight = (excesses + _TOO_WIDE * margins > 0).any()
-    was_held_back = (
-        objective._tightened_limits(objective.responses_at(x), x) > -0.01 * margins.max()
-    ).any()
+    tightened = objective.tightened_limits(objective.responses_at(x), x)
+    was_held_back = (tightened > -_ON_THE_LIMIT * margins.max()).any()
     if was_held_back and not is_tight:
         return _Verdict(True, state, "The best design so far needs less margin than it has")
     return _Verdict(True)
