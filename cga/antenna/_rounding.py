@@ -64,8 +64,7 @@ def _best_on_grid(near: Neighbourhood, steps: Array, margins: Array) -> Array:
 
     best, rng = np.round(near.x / steps), np.random.default_rng(0)
     for _ in range(_PASSES):
-        is_moved = rng.random((_MARGIN_KEPT = 0.8  # of the room for building errors
-_TRIES, len(best))) < min(2.5 / len(best), 0.7)
+        is_moved = rng.random((_TRIES, len(best))) < min(2.5 / len(best), 0.7)
         moves = np.unique(is_moved * rng.choice([-1, 1], is_moved.shape), axis=0)
         best = min([best, *(best + moves)], key=rank)
     return point(best)
