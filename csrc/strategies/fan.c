@@ -42,7 +42,7 @@ static size_t batch_size(const Fan *self) {
            (self->measures_noise ? NOISE_POINTS : 0);
 }
 
-void fan_begin(Fan *self, const double *start, bool is_patient) {
+void fan_begin(Fan *self, const double *start, bool is_patient, ProbeStyle style) {
     Commons *commons = self->commons;
     for (size_t i = 0; i < commons->n; i++)
         self->site.point[i] = commons->widths[i] ? start[i] : representable(commons, i, start[i]);
@@ -53,7 +53,8 @@ void fan_begin(Fan *self, const double *start, bool is_patient) {
     self->has_moved = false;
     self->guessed_well = false;
     self->iteration = 0;
-    self->probes_far = true;
+    self->probes_far = style != PROBES_NEAR;
+    self->may_switch = style == PROBES_EITHER;
     self->is_patient = is_patient;
     self->last_length = FIRST_LENGTH;
     memset(self->gains, 0, sizeof self->gains);
@@ -322,7 +323,7 @@ static bool tell_fan(Fan *self, const Answers *answers) {
     double merit = merit_of(self, self->site);
     double gain = merit - merit_of(self, lowest), guessed_gain = merit - merit_of(self, guessed);
     self->guessed_well = guessed_gain > 0 && guessed_gain >= GOOD_ENOUGH * gain;
-    if (self->stars > 1 && guessed_gain < POOR_GUESS * gain &&
+    if (self->may_switch && self->stars > 1 && guessed_gain < POOR_GUESS * gain &&
         random_chance(&self->commons->run->random, SWITCH_CHANCE))
         self->probes_far = !self->probes_far;
     bool has_star = self->stars && self->guessed_well;
@@ -375,6 +376,7 @@ Fan *fan_create(Commons *commons) {
     KEEP(run, self->guessed_well);
     KEEP(run, self->next_probe);
     KEEP(run, self->probes_far);
+    KEEP(run, self->may_switch);
     KEEP(run, self->is_patient);
     KEEP(run, self->guess);
     KEEP(run, self->taken);

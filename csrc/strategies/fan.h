@@ -10,6 +10,7 @@
 #include "strategies/sqp.h"
 
 enum { FAN_MEMORY = 4 };
+typedef enum { PROBES_EITHER, PROBES_FAR, PROBES_NEAR, PROBE_STYLES } ProbeStyle;
 
 typedef struct {
     Strategy strategy;
@@ -21,7 +22,7 @@ typedef struct {
     size_t has_gradient;                   /* at the site, and so a step */
     size_t has_moved, iteration, failures, knows_noise;
     size_t guessed_well; /* whether the likeliest length was good enough last time */
-    size_t next_probe, probes_far;
+    size_t next_probe, probes_far, may_switch;
     size_t is_patient;
     double guess, taken; /* multiples of the step: the likeliest, and the last one */
     double last_length, first_noise;
@@ -33,7 +34,7 @@ typedef struct {
 /* NULL where sqp_applies does not hold. */
 Fan *fan_create(Commons *commons);
 /* A patient episode goes on when others are well ahead. */
-void fan_begin(Fan *fan, const double *start, bool is_patient);
+void fan_begin(Fan *fan, const double *start, bool is_patient, ProbeStyle style);
 /* Whether it is at the best point, or one step from it. */
 bool fan_is_leading(const Fan *fan);
 

@@ -14,9 +14,12 @@
 #define TRAILING_WIDTH 0.15     /* likewise */
 #define LEAST_LEADING_MODEL 1.5 /* times n + 1, if there are that many workers */
 #define LEAST_TRAILING_MODEL 0.5
-#define WIDEST_MODEL 3 /* times n + 1 */
+#define LEADER_SHARING 0.5 /* k leading fans each get that over k to this power */
+#define WIDEST_MODEL 3     /* times n + 1 */
 
 /* Who leads */
+#define WORKERS_A_LEADER 12 /* for each variable */
+#define MOST_LEADERS 8
 #define OPENING_STEPS 8  /* of the first model */
 #define YOUNG_STEPS 40   /* for which a new fan at the best point leads, whatever others find */
 #define LEADING_ROUNDS 2 /* for which a model leads after a gain on the best score */
@@ -76,16 +79,24 @@ static void begin_model(Lanes *self, Lane *lane) {
     trust_region_begin(lane->strategy, self->start, leads ? FIRST_RADIUS : RESTART_RADIUS);
 }
 
+size_t lanes_first_leaders(const Lanes *self) {
+    double workers = (double)self->commons->run->parallel;
+    return 1 + index_below(workers / (WORKERS_A_LEADER * (double)self->commons->n), MOST_LEADERS);
+}
+
+/* The first leaders differ in their probes, and once the styles are used up, in their starts. */
 static void begin_fan(Lanes *self, Lane *lane, size_t earlier) {
     bool leads = lane->episode.began_leading;
-    if (leads) {
-        lane->episode.is_refining = earlier > 0;
+    bool is_first = leads && earlier < lanes_first_leaders(self);
+    if (leads && (!is_first || earlier < PROBE_STYLES)) {
+        lane->episode.is_refining = !is_first;
         copy_reals(self->start, self->commons->best, self->commons->n);
     } else {
         lane->episode.is_refining = choose_restart(self);
         to_unit(self->commons->run, self->start, self->start);
     }
-    fan_begin(lane->strategy, self->start, leads);
+    fan_begin(lane->strategy, self->start, leads,
+              is_first ? earlier % PROBE_STYLES : PROBES_EITHER);
 }
 
 /* The least population grows with each run, but no further than can converge in what is left. */
@@ -152,6 +163,8 @@ bool lane_is_open(const Lanes *self, const Lane *lane) {
 static size_t width_of(const Lanes *self, const Lane *lane, bool leads) {
     double workers = (double)self->commons->run->parallel, unit = (double)self->commons->n + 1;
     double width = workers * (leads ? LEADING_WIDTH : TRAILING_WIDTH);
+    if (lane->kind == LANE_FAN && leads)
+        width /= exact_pow((double)lanes_first_leaders(self), LEADER_SHARING);
     if (lane->kind == LANE_MODEL) {
         double least = (leads ? LEAST_LEADING_MODEL : LEAST_TRAILING_MODEL) * unit;
         width = lesser(clamp(width, least, WIDEST_MODEL * unit), workers);

@@ -48,6 +48,8 @@ void lane_begin(Lanes *lanes, Lane *lane, bool leads, size_t earlier, size_t all
 bool lane_is_open(const Lanes *lanes, const Lane *lane);
 /* Whether it is a local search that should go as fast as the workers allow. */
 bool lane_is_leading(const Lanes *lanes, const Lane *lane);
+/* How many fans should set out as leaders at first. One can use only so many workers. */
+size_t lanes_first_leaders(const Lanes *lanes);
 /* Whether a model is about to make the first steps, or making them. */
 bool lanes_are_opening(const Lanes *lanes);
 /* Returns false, with no point, if the episode is over. */

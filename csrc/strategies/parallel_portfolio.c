@@ -191,7 +191,9 @@ static void find_offers(const Portfolio *self, size_t *offers) {
     }
     if (!self->arms[LEADING_MODEL].episodes)
         idle[LEADING_MODEL] = idle[MODEL];
-    if (!running[LEADING_FAN] && should_polish(self))
+    size_t leaders = self->arms[LEADING_FAN].episodes;
+    bool joins = leaders && leaders < lanes_first_leaders(&self->lanes);
+    if (joins || (!running[LEADING_FAN] && should_polish(self)))
         idle[LEADING_FAN] = idle[FAN];
     double populations = (double)commons->run->parallel / (WORKERS_A_CMA * (double)commons->n);
     if (idle[CMA] != NONE && (double)running[CMA] <= populations)
