@@ -3,18 +3,26 @@
 #include "fronts/polynomial.h"
 
 /* These are tuned. */
-#define EVEN_OPERATORS (0.3) /* the share of trials that ignores credit */
-#define EVEN_LENGTHS (0.3)
-#define OPERATOR_MEMORY (200) /* trials */
-#define LENGTH_MEMORY (100)
-#define END_CHANCE (0.1)      /* that a parent is an end of the front */
-#define OLD_MATE_CHANCE (0.2) /* that a mate is a recent success, not a member */
-#define LONGEST_STEP (0.6)    /* of a range */
-#define LENGTH_RATIO (2.2)    /* between one length and the next */
-#define LENGTHS (size_t)(8)
-#define LITTER (16)             /* candidates for a child */
-#define ALWAYS_PREVIEWED (3000) /* children; later ones ever more rarely */
-#define POLYNOMIAL_INDEX 15
+#define EVEN_SHARE 0.3      /* of the trials, which ignores credit */
+#define OPERATOR_MEMORY 200 /* trials */
+#define LENGTH_MEMORY 100
+#define END_CHANCE 0.07     /* that a parent is an end of the front */
+#define OLD_MATE_CHANCE 0.2 /* that a mate is a recent success, not a member */
+#define MATE_RATIO 1.6   /* of the members that a mate is chosen from, at one length and the last */
+#define LENGTH_RATIO 2.3 /* of a step at one length and the next; the longest is a whole range */
+#define LEAST_DEVIATION 0.3 /* of a stepped variable, in steps */
+#define MUTATION_CHANCE 0.5 /* after a crossover */
+#define MUTATION_INDEX 15
+#define ALWAYS_PREVIEWED 2000 /* children; later ones ever more rarely, to save time */
+enum { LENGTHS = 8, REPEATED_STEPS = 2 };
+enum { LITTER = 16, SMALL_LITTER = 2 }; /* candidates for a child */
+
+/* The factors on differences between points. */
+typedef struct {
+    double low, high;
+} Span;
+static const Span LINE_FACTORS = {-0.7, 0.8}, DIFFERENCE_FACTORS = {0.2, 0.9},
+                  REPEAT_FACTORS = {-0.3, 1.2};
 
 const char *const operator_names[OPERATORS] = {"line",         "difference",    "crossover",
                                                "one variable", "all variables", "repeated step"};
@@ -31,17 +39,18 @@ static size_t any_success(Breeder *self) {
     return random_below(&run_of(self)->random, more(fewer(self->success_count, SUCCESSES), 1));
 }
 
-/* The nearest in objectives of a few members: of more, the shorter the birth's length. */
+/* The nearest in objectives of a few members: of more, the shorter the birth's step. */
 static const double *mate_for(Breeder *self, const Birth *birth, const double *other) {
     const Elite *elite = self->elite;
     Random *random = &run_of(self)->random;
     double own[CGA_MAX_OBJECTIVES], levels[CGA_MAX_OBJECTIVES], least = INFINITY;
     const double *mate = NULL;
-    size_t draws =
-        random_chance(random, OLD_MATE_CHANCE) ? 0 : (size_t)exact_pow((1.6), birth->length + 1.0);
+    size_t draws = random_chance(random, OLD_MATE_CHANCE)
+                       ? 0
+                       : (size_t)exact_pow(MATE_RATIO, birth->length + 1.0);
     elite_levels(elite, birth->parent, own);
     for (size_t draw = 0; draw < draws; draw++) {
-        size_t entry = elite->owners[random_below(random, RAYS)];
+        size_t entry = elite->owners[random_below(random, elite->rays)];
         if (entry == birth->parent || elite_point(elite, entry) == other)
             continue;
         double square = 0;
@@ -56,37 +65,36 @@ static const double *mate_for(Breeder *self, const Birth *birth, const double *o
     return mate ? mate : elite_point(elite, self->successes[any_success(self)]);
 }
 
-static void add_difference(const Run *run, double *child, double factor, const double *to,
+static void add_difference(Run *run, double *child, Span factors, const double *to,
                            const double *from) {
+    double factor = random_between(&run->random, factors.low, factors.high);
     for (size_t i = 0; i < run->box.n; i++)
         child[i] += factor * (to[i] - from[i]);
 }
 
 static double step_length(Random *random, const Birth *birth) {
-    return LONGEST_STEP * exact_pow(LENGTH_RATIO, -(birth->length + random_uniform(random)));
+    return exact_pow(LENGTH_RATIO, -(birth->length + random_uniform(random)));
 }
 
 static void along_line(Breeder *self, const Birth *birth, double *child) {
-    Run *run = run_of(self);
-    double factor = random_between(&run->random, (-0.7), (0.8));
-    add_difference(run, child, factor, mate_for(self, birth, NULL), child);
+    add_difference(run_of(self), child, LINE_FACTORS, mate_for(self, birth, NULL), child);
 }
 
 static void difference(Breeder *self, const Birth *birth, double *child) {
-    Run *run = run_of(self);
-    const double *to = mate_for(self, birth, NULL), *from = mate_for(self, birth, to);
-    add_difference(run, child, random_between(&run->random, (0.2), (0.9)), to, from);
+    const double *to = mate_for(self, birth, NULL);
+    const double *from = mate_for(self, birth, to);
+    add_difference(run_of(self), child, DIFFERENCE_FACTORS, to, from);
 }
 
 static void crossover(Breeder *self, const Birth *birth, double *child) {
     Run *run = run_of(self);
     const double *mate = mate_for(self, birth, NULL);
-    double rate = random_between(&run->random, 0, (1));
+    double rate = random_uniform(&run->random);
     for (size_t i = 0; i < run->box.n; i++)
         if (random_chance(&run->random, rate))
             child[i] = mate[i];
-    if (random_chance(&run->random, (0.5)))
-        polynomial_mutate(run, child, random_below(&run->random, run->box.n), POLYNOMIAL_INDEX);
+    if (random_chance(&run->random, MUTATION_CHANCE))
+        polynomial_mutate(run, child, random_below(&run->random, run->box.n), MUTATION_INDEX);
 }
 
 static void one_variable(Breeder *self, const Birth *birth, double *child) {
@@ -101,16 +109,17 @@ static void all_variables(Breeder *self, const Birth *birth, double *child) {
     double deviation = step_length(&run->random, birth) / sqrt((double)run->box.n);
     random_normals(&run->random, self->spare, run->box.n);
     for (size_t i = 0; i < run->box.n; i++)
-        child[i] += self->spare[i] * greater(deviation * range_of(run, i), (0.3) * run->step[i]);
+        child[i] +=
+            self->spare[i] * greater(deviation * range_of(run, i), LEAST_DEVIATION * run->step[i]);
 }
 
 /* What has improved one design often improves the others. */
 static void repeated_step(Breeder *self, const Birth *birth, double *child) {
     Run *run = run_of(self);
     (void)birth;
-    for (size_t step = 0; step < (2); step++) {
+    for (size_t step = 0; step < REPEATED_STEPS; step++) {
         size_t success = any_success(self);
-        add_difference(run, child, random_between(&run->random, (-0.3), (1.2)),
+        add_difference(run, child, REPEAT_FACTORS,
                        elite_point(self->elite, self->successes[success]),
                        elite_point(self->elite, self->their_parents[success]));
     }
@@ -142,10 +151,10 @@ static bool breed(Breeder *self, const Birth *birth, double *child) {
     bool wants_preview = random_chance(&run->random, ALWAYS_PREVIEWED / (self->children + 1.0));
     bool has_preview = false, has_child = false;
     double best = -INFINITY;
-    size_t litter = birth->variation == ONE_VARIABLE ? (4) : LITTER;
+    /* A long step in one variable is for finding what no local model foresees. */
+    size_t litter = birth->variation == ONE_VARIABLE ? SMALL_LITTER : LITTER;
     for (size_t i = 0; i < litter; i++) {
-        bool climbs = has_child && i >= (100) && (birth->variation == ALL_VARIABLES || (0));
-        if (!make_candidate(self, birth, climbs ? child : parent))
+        if (!make_candidate(self, birth, parent))
             continue;
         if (!has_child)
             has_preview = wants_preview && preview_fit(&self->preview, parent);
@@ -165,15 +174,10 @@ void breeder_ask(Breeder *self, double *child, Birth *birth) {
     Random *random = &run_of(self)->random;
     self->children++;
     for (size_t attempt = 0; attempt < OPERATORS; attempt++) {
-        size_t rays = random_chance(random, END_CHANCE) ? self->elite->k : RAYS;
+        size_t rays = random_chance(random, END_CHANCE) ? self->elite->k : self->elite->rays;
         birth->parent = self->elite->owners[random_below(random, rays)];
-        birth->variation = credit_draw(&self->operators, OPERATORS, EVEN_OPERATORS, random);
-        if ((0) && ((int)(0) >> birth->variation & 1)) {
-            attempt--;
-            continue;
-        }
-        birth->length =
-            credit_draw(self->lengths + birth->variation, LENGTHS, EVEN_LENGTHS, random);
+        birth->variation = credit_draw(&self->operators, OPERATORS, EVEN_SHARE, random);
+        birth->length = credit_draw(self->lengths + birth->variation, LENGTHS, EVEN_SHARE, random);
         if (breed(self, birth, child))
             return;
     }
@@ -192,7 +196,7 @@ void breeder_remember(Breeder *self, size_t entry, size_t parent) {
 }
 
 void breeder_shares(const Breeder *self, double *shares) {
-    credit_shares(&self->operators, OPERATORS, EVEN_OPERATORS, shares);
+    credit_shares(&self->operators, OPERATORS, EVEN_SHARE, shares);
 }
 
 void breeder_create(Breeder *self, Elite *elite) {

@@ -1,15 +1,16 @@
 #include "fronts/climber.h"
 
 /* These are tuned. */
-#define REFERENCE (1.2)
-#define END_AUGMENTATION (0.01)
-#define AUGMENTATION (0.1)
-#define FIRST_RADIUS (0.2) /* of each range */
-#define LEAST_RADIUS (0.03)
-#define WINDOW (1.5)      /* times n + 2 evaluations, */
-#define LEAST_GAIN (0.01) /* in which a level must fall this much */
-
-enum { WIDEST = 32 };
+#define REFERENCE 1.2    /* r */
+#define AUGMENTATION 0.1 /* rho */
+#define END_AUGMENTATION 0.01
+#define FIRST_RADIUS 0.2 /* of each range */
+#define LEAST_RADIUS 0.03
+#define WINDOW 1.5            /* times n + 2 evaluations, */
+#define LEAST_GAIN 0.01       /* in which the aim must fall by this, */
+#define SLOWEST_RESTORING 0.9 /* or the violation to this share */
+enum { RANDOM_AIMS = 2 };     /* before the middle and the ends come round again */
+enum { WIDEST = 32 };         /* points in a batch */
 
 static void apply_aim(void *data, const double *point, const double *responses, double *terms,
                       double *limits) {
@@ -35,15 +36,15 @@ static void apply_aim(void *data, const double *point, const double *responses, 
 /* Returns the ray. */
 static size_t choose_aim(Climber *self) {
     const Elite *elite = self->elite;
-    size_t k = elite->k, turn = (self->episodes + (size_t)(0)) % (k + (size_t)(3));
+    size_t k = elite->k, turn = self->episodes % (k + 1 + RANDOM_AIMS);
     size_t ray = turn ? turn - 1 : elite_middle_ray(elite);
     if (turn > k)
-        ray = k + random_below(&elite->run->random, RAYS - k);
+        ray = k + random_below(&elite->run->random, elite->rays - k);
     double least = INFINITY;
     for (size_t j = 0; j < k; j++)
-        least = lesser(elite->inverses[j * RAYS + ray], least);
+        least = lesser(elite->inverses[j * elite->rays + ray], least);
     for (size_t j = 0; j < k; j++)
-        self->pulls[j] = ray < k ? ray == j : elite->inverses[j * RAYS + ray] / least;
+        self->pulls[j] = ray < k ? ray == j : elite->inverses[j * elite->rays + ray] / least;
     self->augmentation = ray < k ? END_AUGMENTATION : AUGMENTATION;
     copy_reals(self->ideal, elite->ideal, k);
     copy_reals(self->range, elite->range, k);
@@ -84,7 +85,7 @@ static bool has_slowed(Climber *self, size_t evaluations) {
     Score before = self->window_score, now = region->score;
     self->in_window = 0;
     self->window_score = now;
-    if (now.violation < 0.9 * before.violation)
+    if (now.violation < SLOWEST_RESTORING * before.violation)
         return false;
     return !(before.value - now.value > LEAST_GAIN);
 }

@@ -1,4 +1,4 @@
-/* Episodes of the trust region, each towards one place on the front: the ends, the middle, and then
+/* Episodes of the trust region, each towards one place on the front: the middle, the ends, and then
  * anywhere (as in TPB; Tanabe and others, 2022). With levels u and a ray w from the reference point
  * r, an episode minimises the augmented Chebyshev function (Steuer and Choo, 1983)
  *

@@ -5,13 +5,18 @@
 #include "fronts/fronts.h"
 
 /* These are tuned. */
-#define MARGIN (0.2)         /* the reference point's distance beyond the nadir */
-#define LEAST_TRADE (0.002)  /* a member that gains less for what it loses sets no nadir */
-#define FASTEST_SHRINK (0.5) /* of a range, at one rescaling */
-#define AXIS_TILT 1e-4       /* of the first rays, so that an end is not dominated */
-#define LOWEST_LEVEL -1e3    /* keeps t^k within a float's range */
+#define MARGIN 0.2         /* the reference point's distance beyond the nadir */
+#define FAR_HEADROOM 0.02  /* of the margin, so that a far point can still take a ray near an axis \
+                            */
+#define LEAST_TRADE 0.002  /* a member that gains less for what it loses sets no nadir, */
+#define CLEAR_GAIN 0.05    /* unless it gains this much */
+#define FASTEST_SHRINK 0.5 /* of a range, at one rescaling */
+enum { RAYS_OF_A_CURVE = 512 }; /* with two objectives; a power of two, as is MOST_RAYS */
 
-enum { SURVEYED = 64 }; /* entries that give the first scale */
+#define AXIS_TILT 1e-4    /* of the first rays, so that an end is not dominated */
+#define LOWEST_LEVEL -1e3 /* so that t^k stays finite */
+#define LEAST_RANGE 1e-12 /* of the ideal value; less is rounding */
+enum { SURVEYED = 64 };   /* entries that give the first scale */
 
 const double *elite_point(const Elite *self, size_t entry) {
     const Run *run = self->run;
@@ -30,16 +35,17 @@ void elite_levels(const Elite *self, size_t entry, double *levels) {
 static float headroom(double level) {
     if (level <= 1)
         return (float)(1 + MARGIN - greater(level, LOWEST_LEVEL));
-    return (float)greater(MARGIN * MARGIN / (MARGIN + level - 1), 1e-30);
+    double far = FAR_HEADROOM / (1 + exact_log(lesser(level, 1e300)));
+    return (float)(MARGIN * greater(MARGIN / (MARGIN + level - 1), far));
 }
 
 static void find_reaches(const Elite *self, const double *levels, float *restrict reaches) {
     float first = headroom(levels[0]);
-    for (size_t ray = 0; ray < RAYS; ray++)
+    for (size_t ray = 0; ray < self->rays; ray++)
         reaches[ray] = first * self->inverses[ray];
     for (size_t j = 1; j < self->k; j++) {
-        const float *inverses = self->inverses + j * RAYS, room = headroom(levels[j]);
-        for (size_t ray = 0; ray < RAYS; ray++) {
+        const float *inverses = self->inverses + j * self->rays, room = headroom(levels[j]);
+        for (size_t ray = 0; ray < self->rays; ray++) {
             float reach = room * inverses[ray];
             reaches[ray] = reach < reaches[ray] ? reach : reaches[ray];
         }
@@ -48,12 +54,12 @@ static void find_reaches(const Elite *self, const double *levels, float *restric
 
 /* The most by which these reaches pass the owners'. It is written so as to become vector code. */
 static float lead_of(const Elite *self, const float *reaches) {
-    float leads[RAYS / 2];
-    for (size_t ray = 0, other = RAYS / 2; ray < RAYS / 2; ray++, other++) {
+    float leads[MOST_RAYS / 2];
+    for (size_t ray = 0, other = self->rays / 2; ray < self->rays / 2; ray++, other++) {
         float a = reaches[ray] - self->reaches[ray], b = reaches[other] - self->reaches[other];
         leads[ray] = a > b ? a : b;
     }
-    for (size_t half = RAYS / 4; half; half /= 2)
+    for (size_t half = self->rays / 4; half; half /= 2)
         for (size_t i = 0; i < half; i++)
             leads[i] = leads[i] > leads[i + half] ? leads[i] : leads[i + half];
     return leads[0];
@@ -61,7 +67,7 @@ static float lead_of(const Elite *self, const float *reaches) {
 
 static double gain_over_owners(const Elite *self, const float *reaches) {
     double gain = 0;
-    for (size_t ray = 0; ray < RAYS; ray++) {
+    for (size_t ray = 0; ray < self->rays; ray++) {
         if (!(reaches[ray] > self->reaches[ray]))
             continue;
         double now = 1, before = 1;
@@ -71,18 +77,18 @@ static double gain_over_owners(const Elite *self, const float *reaches) {
         }
         gain += now - before;
     }
-    return gain / RAYS;
+    return gain / self->rays;
 }
 
 double elite_promise(const Elite *self, const double *levels) {
-    float reaches[RAYS];
+    float reaches[MOST_RAYS];
     find_reaches(self, levels, reaches);
     float lead = lead_of(self, reaches);
     return lead > 0 ? gain_over_owners(self, reaches) : lead;
 }
 
 static void take_rays(Elite *self, size_t entry, const float *reaches) {
-    for (size_t ray = 0; ray < RAYS; ray++)
+    for (size_t ray = 0; ray < self->rays; ray++)
         if (reaches[ray] > self->reaches[ray]) {
             self->reaches[ray] = reaches[ray];
             self->owners[ray] = entry;
@@ -94,12 +100,12 @@ double elite_offer(Elite *self, size_t entry) {
     if (!score_has_value(score) || (score.violation > 0 && score.violation >= self->violation))
         return 0;
     double levels[CGA_MAX_OBJECTIVES], violation = self->violation;
-    float reaches[RAYS];
+    float reaches[MOST_RAYS];
     elite_levels(self, entry, levels);
     find_reaches(self, levels, reaches);
     if (violation != 0) {
         self->violation = score.violation;
-        memset(self->reaches, 0, sizeof self->reaches);
+        memset(self->reaches, 0, self->rays * sizeof *self->reaches);
         take_rays(self, entry, reaches);
         return 1 - score.violation / violation;
     }
@@ -111,11 +117,13 @@ double elite_offer(Elite *self, size_t entry) {
 }
 
 size_t elite_members(Elite *self) {
-    size_t table[2 * RAYS] = {0}, count = 0; /* open addressing, with each entry plus 1 */
-    for (size_t ray = 0; !elite_is_empty(self) && ray < RAYS; ray++) {
-        size_t entry = self->owners[ray], at = entry % (2 * RAYS);
+    size_t table[2 * MOST_RAYS]; /* open addressing, with each entry plus 1 */
+    size_t count = 0, mask = 2 * self->rays - 1;
+    memset(table, 0, 2 * self->rays * sizeof *table);
+    for (size_t ray = 0; !elite_is_empty(self) && ray < self->rays; ray++) {
+        size_t entry = self->owners[ray], at = entry & mask;
         while (table[at] && table[at] != entry + 1)
-            at = (at + 1) % (2 * RAYS);
+            at = (at + 1) & mask;
         if (!table[at])
             self->members[count++] = entry;
         table[at] = entry + 1;
@@ -126,10 +134,10 @@ size_t elite_members(Elite *self) {
 size_t elite_middle_ray(const Elite *self) {
     size_t middle = 0;
     double least = INFINITY;
-    for (size_t ray = 0; ray < RAYS; ray++) {
+    for (size_t ray = 0; ray < self->rays; ray++) {
         double sum = 0;
         for (size_t j = 0; j < self->k; j++)
-            sum += self->inverses[j * RAYS + ray];
+            sum += self->inverses[j * self->rays + ray];
         middle = sum < least ? ray : middle;
         least = lesser(sum, least);
     }
@@ -177,7 +185,7 @@ static bool is_outlier(const Elite *self, size_t member, size_t count) {
             total += change;
             loss = greater(change, loss);
         }
-        if (loss + LEAST_TRADE * total < 0)
+        if (loss < CLEAR_GAIN && loss + LEAST_TRADE * total < 0)
             return true;
     }
     return false;
@@ -204,9 +212,10 @@ static void fit_scale(Elite *self, size_t count) {
                 high[j] = greater(levels[j], high[j]);
     }
     for (size_t j = 0; j < k; j++) {
-        double factor = high[j] - low[j] > 1e-9 ? greater(high[j] - low[j], FASTEST_SHRINK) : 1;
+        double factor =
+            high[j] - low[j] > LEAST_RANGE ? greater(high[j] - low[j], FASTEST_SHRINK) : 1;
         double ideal = self->ideal[j] + low[j] * self->range[j], range = factor * self->range[j];
-        if (fabs(ideal) < INFINITY && range > 1e-12 * fabs(ideal) && range < INFINITY) {
+        if (fabs(ideal) < INFINITY && range > LEAST_RANGE * fabs(ideal) && range < INFINITY) {
             self->ideal[j] = ideal;
             self->range[j] = range;
         }
@@ -230,17 +239,17 @@ void elite_rescale(Elite *self, size_t first) {
             elite_offer(self, entry);
 }
 
-/* The rays break a stick at the points of a lattice, whose steps are the roots of primes. */
+/* The rays break a stick at the points of a lattice, whose steps are irrational. */
 static void spread_rays(Elite *self) {
     static const double squares[CGA_MAX_OBJECTIVES] = {0, 1.25, 2, 3, 7, 11, 13, 17, 19, 23};
     size_t k = self->k;
-    for (size_t ray = 0; ray < RAYS; ray++) {
+    for (size_t ray = 0; ray < self->rays; ray++) {
         double rest = 1, place = (double)ray - (double)k + 0.5;
         for (size_t j = 0; j < k; j++) {
-            double turns = j ? place * (sqrt(squares[j]) + 0.5) : place / (double)(RAYS - k);
+            double turns = j ? place * (sqrt(squares[j]) + 0.5) : place / (double)(self->rays - k);
             double left = j + 1 < k ? exact_pow(turns - floor(turns), 1 / (double)(k - 1 - j)) : 0;
             double weight = ray < k ? (double)(ray == j) : rest * (1 - left);
-            self->inverses[j * RAYS + ray] = (float)(1 / greater(weight, AXIS_TILT));
+            self->inverses[j * self->rays + ray] = (float)(1 / greater(weight, AXIS_TILT));
             rest *= left;
         }
     }
@@ -249,10 +258,11 @@ static void spread_rays(Elite *self) {
 void elite_create(Elite *self, Run *run) {
     self->run = run;
     self->k = run->goal.objectives;
+    self->rays = self->k > 2 ? MOST_RAYS : RAYS_OF_A_CURVE;
     self->violation = INFINITY;
-    self->inverses = NEW(run, float, self->k *RAYS);
-    self->members = NEW(run, size_t, RAYS);
-    self->levels = new_reals(run, RAYS, self->k);
+    self->inverses = NEW(run, float, self->k * self->rays);
+    self->members = NEW(run, size_t, self->rays);
+    self->levels = new_reals(run, self->rays, self->k);
     if (run_failed(run))
         return;
     spread_rays(self);
@@ -260,6 +270,6 @@ void elite_create(Elite *self, Run *run) {
     KEEP(run, self->ideal);
     KEEP(run, self->range);
     KEEP(run, self->violation);
-    KEEP(run, self->owners);
-    KEEP(run, self->reaches);
+    keep_rows(run, self->owners, self->rays, sizeof *self->owners, NULL);
+    keep_rows(run, self->reaches, self->rays, sizeof *self->reaches, NULL);
 }

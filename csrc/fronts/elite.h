@@ -12,16 +12,17 @@
 
 #include "base/run.h"
 
-enum { RAYS = 512 }; /* the first k run along the axes, so their owners are the front's ends */
+enum { MOST_RAYS = 2048 };
 
 typedef struct {
     Run *run;
     size_t k;
+    size_t rays; /* the first k run along the axes, so their owners are the front's ends */
     size_t has_scale;
     double ideal[CGA_MAX_OBJECTIVES], range[CGA_MAX_OBJECTIVES];
     double violation; /* of the owners: while none is feasible, the nearest owns every ray */
-    size_t owners[RAYS];
-    float reaches[RAYS];
+    size_t owners[MOST_RAYS];
+    float reaches[MOST_RAYS];
 
     float *inverses; /* 1 / w_j, with a row for each objective */
     size_t *members; /* room for elite_members */

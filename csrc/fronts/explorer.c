@@ -3,13 +3,16 @@
 #include "strategies/driver.h"
 
 /* These are tuned. */
-#define FIRST_DEVIATION (0.2) /* of each range */
-#define FIRST_SIZE (1.5)      /* of a population, over the standard size */
-#define GROWTH (1.2)          /* from one episode to the next */
-#define SETTLED (0.002)       /* of the front's range: a generation that varies less ends it */
-#define HOPELESS (0.1)
-#define LEAST_WEIGHT (0.02)
-enum { LARGEST_SIZE = 200 };
+#define FIRST_DEVIATION 0.2 /* of each range */
+#define FIRST_SIZE 1.5      /* of a population, over the standard size */
+#define GROWTH 1.2          /* from one episode to the next */
+#define SETTLED 0.002       /* of the front's range: generations that vary less end an episode, */
+#define HOPELESS 0.1 /* as do those that vary by less than this share of the gap to the front */
+#define SETTLED_ON_LIMITS 0.01 /* the step size that ends one whose medians are infeasible */
+#define LEAST_WEIGHT 0.02
+enum { WINDOW = 4 };      /* generations */
+enum { RANDOM_AIMS = 2 }; /* before the middle and the ends come round again */
+enum { LARGEST_SIZE = 200, MOST_NUMBERS = 2000000 }; /* of a population */
 
 static Score score_of(const Explorer *self, Score score, size_t entry) {
     const Run *run = self->elite->run;
@@ -24,7 +27,7 @@ static Score score_of(const Explorer *self, Score score, size_t entry) {
 /* The middle first, then near each end, and then anywhere. */
 static void choose_weights(Explorer *self) {
     const Elite *elite = self->elite;
-    size_t turn = self->episodes % (elite->k + (size_t)(3));
+    size_t turn = self->episodes % (elite->k + 1 + RANDOM_AIMS);
     double sum = 0;
     for (size_t j = 0; j < elite->k; j++) {
         self->weights[j] = turn == 0 || turn == j + 1 ? 1 : LEAST_WEIGHT;
@@ -58,11 +61,11 @@ static void begin(Explorer *self) {
     if (self->elite->has_scale)
         choose_weights(self);
     size_t rival = find_rival(self, &best);
-    if (rival == NO_ENTRY || random_chance(&commons->run->random, (0.0)))
+    if (rival == NO_ENTRY)
         unit_random(commons, self->unit);
     else
         to_unit(commons->run, elite_point(self->elite, rival), self->unit);
-    double growth = exact_pow(GROWTH, lesser((double)self->episodes, 100));
+    double growth = exact_pow(GROWTH, (double)self->episodes);
     double size = FIRST_SIZE * growth * (double)cma_standard_size(commons->n);
     cma_begin(self->cma, self->unit, FIRST_DEVIATION, (size_t)lesser(size, LARGEST_SIZE));
     self->episodes++;
@@ -83,7 +86,6 @@ static size_t ask(Strategy *strategy, double *points) {
 /* Whether the last generations vary too little to matter, or to catch up with the front. */
 static bool has_settled(Explorer *self) {
     const Cma *cma = self->cma;
-    enum { WINDOW = 4 };
     Score rival, high = cma->best;
     if (cma->generation < WINDOW || cma->best.violation > 0)
         return false;
@@ -92,7 +94,7 @@ static bool has_settled(Explorer *self) {
         high = score_better(high, median) ? median : high;
     }
     if (high.violation > 0)
-        return cma->sigma < (0.01);
+        return cma->sigma < SETTLED_ON_LIMITS;
     find_rival(self, &rival);
     double spread = high.value - cma->best.value;
     return spread < greater(SETTLED, HOPELESS * (cma->best.value - rival.value));
@@ -114,7 +116,8 @@ Explorer *explorer_create(Commons *commons, Elite *elite) {
     Explorer *self = NEW(run, Explorer, 1);
     if (!self)
         return NULL;
-    size_t size = more(fewer(LARGEST_SIZE, 2000000 / commons->n), cma_standard_size(commons->n));
+    size_t size =
+        more(fewer(LARGEST_SIZE, MOST_NUMBERS / commons->n), cma_standard_size(commons->n));
     self->strategy = (Strategy){.ask = ask, .tell = tell, .capacity = size};
     self->elite = elite;
     self->cma = cma_create(commons, size, commons->n > MOST_FULL_COVARIANCE);

@@ -12,7 +12,6 @@ typedef struct {
     Cma *cma;
     size_t episodes, is_running;
     double weights[CGA_MAX_OBJECTIVES]; /* of the objectives in their own units */
-    double range;                       /* of the weighted sum over the front */
     Score *scores;
     double *unit;
 } Explorer;

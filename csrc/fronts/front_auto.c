@@ -16,12 +16,27 @@ enum { GENERATION = 50 };                  /* evaluations, at least */
 enum { LEAST_BROOD = 4, MOST_BROOD = 64 }; /* children in a batch */
 
 /* These are tuned. */
-#define BROOD_SHARE (0.01)   /* of the evaluations so far */
-#define RESCALE_SHARE (0.04) /* more evaluations bring a new scale */
-#define RESCALE_RECENT (size_t)(100)
-#define GAIN_MEMORY (50)
-#define MOST_GAIN (20)
+#define BROOD_SHARE 0.01   /* of the evaluations so far */
+#define RESCALE_SHARE 0.04 /* more evaluations bring a new scale, */
+enum { LEAST_RESCALE_GAP = 3 };
+enum { RECONSIDERED = 100 };   /* under which this many recent entries get another chance */
+enum { KNOWN_RESCALINGS = 8 }; /* to settle the scale on known points */
+#define GAIN_MEMORY 50         /* evaluations */
+#define MOST_GAIN 20           /* times the usual one */
+#define MEMORY_SHARE 0.1 /* of the evaluations so far, which the sources' credit also recalls */
+enum { SAMPLE_EACH = 2, LEAST_SAMPLE = 6, MOST_SAMPLE = 40 }; /* each is for a variable */
 
+#define MOST_SHARE 0.8     /* of the climber or the explorer */
+#define EARLY_CLIMBING 0.2 /* the climber's least share, */
+enum { EARLY = 30 };       /* for this many evaluations for each variable */
+#define LATE_CLIMBING 0.03
+#define CLIMBING_LIMIT 300 /* over the evaluations so far, which bounds the time spent on models   \
+                            */
+#define LEAST_EXPLORING 0.4
+#define EXPLORING_DELAY(n) (1000 + 10 * (n) * (n)) /* fewer evaluations do not repay CMA-ES */
+#define MOST_DUE 1000
+
+/* Where a point that is out came from. Any value is safe. */
 typedef struct {
     size_t source, row;
     Birth birth;
@@ -31,15 +46,14 @@ typedef struct {
     Driver driver; /* for its method and commons */
     Elite elite;
     Breeder breeder;
-    Climber *climber;
     BatchStream *streams[BREEDER];
 
     Credit credit;
     double shares[SOURCES], dues[SOURCES]; /* a source is due what it has had less than its share */
     double usual_gain;
     size_t sampled, told, rescaled_at, has_violation, in_generation;
-    size_t slips_used, slip_room;
-    Slip *slips; /* for each point that is out */
+    size_t slips_used;
+    Slip *slips;
 } FrontAuto;
 
 static Run *run_of(const FrontAuto *self) {
@@ -47,21 +61,20 @@ static Run *run_of(const FrontAuto *self) {
 }
 
 static size_t sample_size(const Run *run) {
-    size_t size = fewer((size_t)((2) * run->box.n + (6)), 40);
+    size_t size = fewer(SAMPLE_EACH * run->box.n + LEAST_SAMPLE, MOST_SAMPLE);
     return more(size - fewer(run->archive.known, size), run->given_starts);
 }
 
 static void update_shares(FrontAuto *self) {
-    Run *run = run_of(self);
-    double *shares = self->shares, told = (double)self->told, n = (double)run->box.n;
-    credit_shares(&self->credit, SOURCES, 0, shares);
-    double climbing = told < (30) * n ? (0.3) : (0.03);
-    shares[CLIMBER] = clamp((1) * shares[CLIMBER], climbing, (0.8));
-    shares[CLIMBER] = self->climber ? lesser(shares[CLIMBER], (500) / (told + 1)) : 0;
-    shares[EXPLORER] = clamp(shares[EXPLORER], (0.4), 0.8) * (1 - shares[CLIMBER]);
-    if (told < (10) * n * n + (500) || !(0.4))
-        shares[EXPLORER] = 0;
-    shares[BREEDER] = 1 - shares[CLIMBER] - shares[EXPLORER];
+    double earned[SOURCES], told = (double)self->told, n = (double)run_of(self)->box.n;
+    credit_shares(&self->credit, SOURCES, 0, earned);
+    double least = told < EARLY * n ? EARLY_CLIMBING : LATE_CLIMBING;
+    double most = self->streams[CLIMBER] ? lesser(CLIMBING_LIMIT / (told + 1), MOST_SHARE) : 0;
+    double climbing = clamp(earned[CLIMBER], least, most);
+    double exploring = clamp(earned[EXPLORER], LEAST_EXPLORING, MOST_SHARE);
+    self->shares[CLIMBER] = climbing;
+    self->shares[EXPLORER] = told < EXPLORING_DELAY(n) ? 0 : exploring * (1 - climbing);
+    self->shares[BREEDER] = 1 - climbing - self->shares[EXPLORER];
 }
 
 static void show_shares(FrontAuto *self) {
@@ -72,22 +85,29 @@ static void show_shares(FrontAuto *self) {
         shown[BREEDER + i] *= self->shares[BREEDER];
 }
 
-static void rescale_if_due(FrontAuto *self) {
-    Elite *elite = &self->elite;
+/* From the sample and the known points, of which the last also serve as the first mates. */
+static void form_elite(FrontAuto *self) {
     const Run *run = run_of(self);
     size_t count = run->archive.count;
-    if (!elite->has_scale) {
-        elite_rescale(elite, 0);
-        for (size_t entry = count - fewer(count, SUCCESSES); elite->has_scale && entry < count;
-             entry++)
-            if (front_can_use(run, entry))
-                breeder_remember(&self->breeder, entry, elite->owners[0]);
-        for (size_t round = 0; elite->has_scale && round < (run->archive.known ? 8 : 1); round++)
-            elite_rescale(elite, 0);
-    } else if ((double)self->told > (1 + RESCALE_SHARE) * (double)self->rescaled_at + 3)
-        elite_rescale(elite, count - fewer(count, RESCALE_RECENT));
-    else
+    elite_rescale(&self->elite, 0);
+    if (!self->elite.has_scale)
         return;
+    for (size_t entry = count - fewer(count, SUCCESSES); entry < count; entry++)
+        if (front_can_use(run, entry))
+            breeder_remember(&self->breeder, entry, self->elite.owners[0]);
+    for (size_t round = 0; round < (run->archive.known ? KNOWN_RESCALINGS : 1); round++)
+        elite_rescale(&self->elite, 0);
+}
+
+static void rescale_if_due(FrontAuto *self) {
+    size_t count = run_of(self)->archive.count;
+    double due = (1 + RESCALE_SHARE) * (double)self->rescaled_at + LEAST_RESCALE_GAP;
+    if (self->elite.has_scale && (double)self->told <= due)
+        return;
+    if (self->elite.has_scale)
+        elite_rescale(&self->elite, count - fewer(count, RECONSIDERED));
+    else
+        form_elite(self);
     self->rescaled_at = self->told;
 }
 
@@ -133,7 +153,7 @@ static void ask_source(FrontAuto *self, size_t source, size_t slot, double *poin
     slip->row = note.row;
     self->dues[source] -= 1;
     for (size_t each = 0; each < SOURCES; each++)
-        self->dues[each] = clamp(self->dues[each] + self->shares[each], -1e3, 1e3);
+        self->dues[each] = clamp(self->dues[each] + self->shares[each], -MOST_DUE, MOST_DUE);
 }
 
 static void ask_one(Method *method, size_t slot, double *point) {
@@ -146,7 +166,7 @@ static size_t batch_size(const FrontAuto *self, size_t source) {
     if (source == SAMPLE)
         return self->sampled < sample ? sample - self->sampled : more(sample, LEAST_BROOD);
     if (source == BREEDER)
-        return (size_t)clamp(BROOD_SHARE * (double)self->told, (4), MOST_BROOD);
+        return (size_t)clamp(BROOD_SHARE * (double)self->told, LEAST_BROOD, MOST_BROOD);
     return self->streams[source]->count;
 }
 
@@ -154,7 +174,9 @@ static size_t ask(Method *method, double *points) {
     FrontAuto *self = (FrontAuto *)method;
     size_t source = choose_source(self), count = batch_size(self, source);
     ask_source(self, source, 0, points);
-    count = fewer(source < BREEDER ? batch_size(self, source) : count, method->capacity);
+    if (source < BREEDER) /* which has only now made its batch */
+        count = batch_size(self, source);
+    count = fewer(count, method->capacity);
     for (size_t row = 1; row < count; row++)
         ask_source(self, source, row, points + row * run_of(self)->box.n);
     return count;
@@ -165,7 +187,7 @@ static double relative_gain(FrontAuto *self, double gain) {
     double most = self->usual_gain > 0 ? MOST_GAIN * self->usual_gain : INFINITY;
     gain = lesser(gain, most);
     self->usual_gain += (gain - self->usual_gain) / lesser(GAIN_MEMORY, self->told + 1.0);
-    return gain > 0 ? exact_pow(gain / self->usual_gain, (1)) : 0;
+    return gain > 0 ? gain / self->usual_gain : 0;
 }
 
 static bool tell_one(Method *method, size_t slot, const Answers *answer) {
@@ -178,7 +200,8 @@ static bool tell_one(Method *method, size_t slot, const Answers *answer) {
     self->told++;
     self->has_violation |= !score_failed(answer->scores[0]);
     if (slip->source < SOURCES)
-        credit_record(&self->credit, slip->source, gain, (50) + 0.1 * (double)self->told);
+        credit_record(&self->credit, slip->source, gain,
+                      GAIN_MEMORY + MEMORY_SHARE * (double)self->told);
     if (slip->source == BREEDER) {
         breeder_reward(&self->breeder, &slip->birth, gain);
         if (gain > 0)
@@ -218,8 +241,8 @@ static Method *create(Run *run, const cga_spec *spec) {
     keep_section(run, "explorer", 1);
     self->streams[EXPLORER] =
         batch_stream_create(run, (Strategy *)explorer_create(commons, &self->elite));
-    self->climber = climber_create(commons, &self->elite);
-    self->streams[CLIMBER] = batch_stream_create(run, (Strategy *)self->climber);
+    self->streams[CLIMBER] =
+        batch_stream_create(run, (Strategy *)climber_create(commons, &self->elite));
     size_t capacity = MOST_BROOD;
     for (size_t source = 0; source < BREEDER; source++)
         if (self->streams[source])
@@ -240,7 +263,7 @@ static Method *create(Run *run, const cga_spec *spec) {
     for (size_t i = 0; i < sizeof counters / sizeof *counters; i++)
         KEEP(run, *counters[i]);
     run->share_count = BREEDER + OPERATORS;
-    run->share_names[CLIMBER] = "trust region";
+    run->share_names[CLIMBER] = "model";
     run->share_names[EXPLORER] = "cma-es";
     memcpy(run->share_names + BREEDER, operator_names, sizeof operator_names);
     return &self->driver.method;

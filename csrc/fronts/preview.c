@@ -3,13 +3,14 @@
 #include "strategies/cholesky.h"
 
 /* These are tuned. */
-#define KERNEL_RANGE (2) /* over the distance to the furthest site */
-#define NUGGET (1e-8)
-#define SITES_EACH (3)
-#define LEAST_SITES (10)
-enum { MOST_SITES = 64, MOST_VARIABLES = 50, MOST_LIMITS = 24 };
-#define RECENT (size_t)(300) /* evaluations that are searched for sites, with the members */
-#define INFEASIBLE -1e3
+#define KERNEL_RANGE 2 /* over the distance to the furthest site */
+#define NUGGET 1e-8    /* keeps the covariance positive definite */
+#define UNTAMED_SIZE 3 /* of a constraint, over its usual size */
+enum { SITES_EACH = 3, LEAST_SITES = 10, MOST_SITES = 64 }; /* each is for a variable */
+enum { MOST_VARIABLES = 50, MOST_LIMITS = 24 };
+enum { RECENT = 300 }; /* evaluations that are searched for sites, with the members */
+
+#define INFEASIBLE -1e3 /* below the promise of any feasible point */
 
 static void offer_site(Preview *self, size_t entry) {
     const Run *run = self->elite->run;
@@ -42,13 +43,14 @@ static void find_sites(Preview *self) {
             offer_site(self, self->elite->members[member]);
 }
 
-/* The inverse multiquadric between a point and the first `count` sites. */
+/* The inverse multiquadric between a point and the first `count` sites. Also sets `offset`. */
 static void find_covariances(Preview *self, const double *point, size_t count) {
     double *restrict row = self->row;
     memset(row, 0, count * sizeof *row);
     for (size_t i = 0; i < self->elite->run->box.n; i++) {
         const double *sites = self->sites + i * self->room;
-        double offset = self->offset[i] = (point[i] - self->centre[i]) * self->inverse_ranges[i];
+        double offset = (point[i] - self->centre[i]) * self->inverse_ranges[i];
+        self->offset[i] = offset;
         for (size_t site = 0; site < count; site++)
             row[site] += (sites[site] - offset) * (sites[site] - offset);
     }
@@ -58,7 +60,7 @@ static void find_covariances(Preview *self, const double *point, size_t count) {
 
 /* Like x up to 1, and like its root beyond, so that one wild value does not bend the model. */
 static double tamed(double x) {
-    return fabs(x) <= 1 ? x : copysign((0) ? 1 + exact_log(fabs(x)) : 2 * sqrt(fabs(x)) - 1, x);
+    return fabs(x) <= 1 ? x : copysign(2 * sqrt(fabs(x)) - 1, x);
 }
 
 static void read_outputs(Preview *self, size_t site) {
@@ -84,7 +86,7 @@ static void tame_constraint(double *values, size_t count) {
             sum += exact_log(fabs(values[site]));
             used += 1;
         }
-    double size = (3) * exact_exp(sum / used);
+    double size = UNTAMED_SIZE * exact_exp(sum / used);
     for (size_t site = 0; site < count; site++)
         values[site] = tamed(values[site] / size);
 }
@@ -135,11 +137,11 @@ double preview_promise(Preview *self, const double *point) {
     double levels[CGA_MAX_OBJECTIVES], violation = 0;
     find_covariances(self, point, self->count);
     for (size_t i = 0; i < self->limits; i++)
-        violation += greater(guess(self, k + i) + (0), 0);
+        violation += greater(guess(self, k + i), 0);
     if (violation > 0)
         return INFEASIBLE * (1 + violation);
     for (size_t j = 0; j < k; j++)
-        levels[j] = (0) ? greater(guess(self, j), -(0)) : guess(self, j);
+        levels[j] = guess(self, j);
     return elite_promise(self->elite, levels);
 }
 
@@ -149,7 +151,7 @@ void preview_create(Preview *self, Elite *elite) {
     self->elite = elite;
     if (n > MOST_VARIABLES)
         return;
-    self->room = fewer((size_t)(SITES_EACH * (double)n + LEAST_SITES), MOST_SITES);
+    self->room = fewer(SITES_EACH * n + LEAST_SITES, MOST_SITES);
     self->limits = fewer(run->constraints, MOST_LIMITS);
     self->nearest = NEW(run, SortItem, self->room);
     self->inverse_ranges = NEW(run, double, n);
