@@ -186,6 +186,8 @@ class Writer:
             self._follow_file()
             seconds = max(1, _LEAST_PATIENCE) if must else _WAIT
             self._connection.execute(f"PRAGMA busy_timeout = {1000 * seconds:.0f}")
+            # Two flushes of the disk in place of three, as a value is not safe until they end.
+            self._connection.execute("PRAGMA synchronous = NORMAL")
             return self._store_past_readers(updates, must, settings)
         except (OSError, sqlite3.Error) as error:
             cause = _cannot_write(self._given, error)
