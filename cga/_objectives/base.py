@@ -12,7 +12,13 @@ from cga.errors import EvaluationError, InputError
 
 
 class Objective:
-    """A function to optimise, as `cga.load` returns it. Call it with an ordinary 0-based x."""
+    """A function to optimise, as `cga.load` returns it. Call it with an ordinary 0-based x.
+
+    Examples:
+        >>> valley = cga.load("examples/c/function.c")
+        >>> valley([1, 1])
+        0.0
+    """
 
     name = "objective"
     convention = "python"

@@ -33,24 +33,31 @@ _LARGEST_TEMPLATE = 16 * MEGABYTE
 class Command(Objective):
     """Runs a program for each candidate.
 
-    command: the program and its arguments. `{x1}`, `{x2}`, ... or the variables' names stand for
-        their values, and `{input}` for the filled-in template. With none of these, and no
-        template, the values are added as arguments.
-    template: a text file with the same fields, which may carry a format, as in `{x1:10.4f}`.
-    input_file: the name under which the program expects the filled-in template. Without it or
-        `{input}`, the program gets the text on its standard input.
-    output_file: where the program writes its answer, if not to its standard output.
-    pattern: a regular expression whose last match, or its group, holds the answer. Without it,
-        the answer is the last line that is not blank.
-    responses: patterns by name, such as {"gain": "GAIN = (.*)"}. Each gives the numbers of all its
-        matches; the name "gain[5]" insists on five, and "gain[last]" takes the last match only. Or
-        else how many numbers the answer has. Without it, a goal takes all of the answer's numbers.
-    constraints: how many constraint values follow the value in the answer.
-    names: the variables' names, if they are not those of the search.
+    Args:
+        command: the program and its arguments. `{x1}`, `{x2}`, ... or the variables' names stand
+            for their values, and `{input}` for the filled-in template. With none of these, and no
+            template, the values are added as arguments.
+        template: a text file with the same fields, which may carry a format, as in `{x1:10.4f}`.
+        input_file: the name under which the program expects the filled-in template. Without it or
+            `{input}`, the program gets the text on its standard input.
+        output_file: where the program writes its answer, if not to its standard output.
+        pattern: a regular expression whose last match, or its group, holds the answer. Without it,
+            the answer is the last line that is not blank.
+        responses: patterns by name, such as {"gain": "GAIN = (.*)"}. Each gives the numbers of all
+            its matches; the name "gain[5]" insists on five, and "gain[last]" takes the last match
+            only. Or else how many numbers the answer has. Without it, a goal takes all of the
+            answer's numbers.
+        constraints: how many constraint values follow the value in the answer.
+        names: the variables' names, if they are not those of the search.
 
-    Example:
-        solver = cga.Command("./solver {input}", template="model.tpl", pattern="LOSS =(.*)")
-        result = cga.minimize(solver, {"width": (0, 5), "height": (0, 5)}, timeout=60)
+    Examples:
+        >>> solver = cga.Command(
+        ...     "python examples/command/model.py {input}",
+        ...     template="examples/command/model.template",
+        ...     pattern="LOSS = (.*)",
+        ... )
+        >>> cga.minimize(solver, {"width": (0, 5), "height": (0, 5)}, max_evals=5).failures
+        0
     """
 
     convention = "command"

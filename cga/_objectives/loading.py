@@ -76,21 +76,27 @@ def load(
 ) -> Objective:
     """Loads an objective. Sources are compiled once, into a cache.
 
-    source: Fortran, C, C++ or Python files, object files, a shared library, an f2py module or
-        routine, a ctypes, cffi, Numba or SciPy function pointer, or a Python callable.
-    function: the routine's name, if it is not `func`.
-    convention: how it is called, where no source shows that.
-    flags, libraries: more words for the compiler, and libraries to link, such as ["lapack"].
-    constraints: how many constraint values it returns with its value.
-    responses: how many responses a compiled routine puts in its array, for a goal to judge.
-    reads: how many variables it reads, if its array is declared larger.
-    setup: a routine without arguments that each process calls before its first evaluation.
-    thread_safe: it keeps no state, so that workers can be threads.
+    Args:
+        source: Fortran, C, C++ or Python files, object files, a shared library, an f2py module or
+            routine, a ctypes, cffi, Numba or SciPy function pointer, or a Python callable.
+        *more: more files of the same objective.
+        function: the routine's name, if it is not `func`.
+        convention: how it is called, where no source shows that.
+        flags: more words for the compiler.
+        libraries: libraries to link, such as ["lapack"].
+        constraints: how many constraint values it returns with its value.
+        responses: how many responses a compiled routine puts in its array, for a goal to judge.
+        reads: how many variables it reads, if its array is declared larger.
+        setup: a routine without arguments that each process calls before its first evaluation.
+        thread_safe: it keeps no state, so that workers can be threads.
 
-    Returns an Objective, to give to `minimize` or to call:
+    Returns:
+        The objective, to give to `minimize` or to call.
 
-        fit = cga.load("fit.f", responses=40)
-        residuals = fit([2.0, 0.4, 1.5])
+    Examples:
+        >>> fit = cga.load("fortran_examples/fit.f", responses=40)
+        >>> len(fit([2.0, 0.4, 1.5]))
+        40
     """
     options = Options(
         function,

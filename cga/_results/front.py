@@ -39,7 +39,13 @@ class NoSingleBestError(InputError, AttributeError):
 
 @dataclass(frozen=True, eq=False)
 class FrontDesign:
-    """One design of a front. It also serves as its row's index, as in `front.x[front.knee]`."""
+    """One design of a front. It also serves as its row's index, as in `front.x[front.knee]`.
+
+    Examples:
+        >>> front = cga.pareto(lambda x: (x[0], 1 - x[0]), [(0, 1)], max_evals=30, seed=1)
+        >>> round(sum(front.knee.objectives.values()), 9)
+        1.0
+    """
 
     index: int  # its row in the front, from 0
     x: Array

@@ -207,7 +207,19 @@ def _study(connection: sqlite3.Connection, path: Path) -> Study:
 
 
 def read(path: str | os.PathLike[str] = "o1") -> Study:
-    """The study in a run file. The file may be read-only, or still being written."""
+    """Reads a run file. The file may be read-only, or still being written.
+
+    Args:
+        path: the run file.
+
+    Returns:
+        Its runs, as far as they have come.
+
+    Examples:
+        >>> result = cga.minimize(sum, [(0, 5)], max_evals=20, output="o1")
+        >>> cga.read("o1").best.fun == result.fun
+        True
+    """
     file = Path(path).expanduser()
     with opened(file) as connection:
         return _study(connection, file)

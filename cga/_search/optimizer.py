@@ -31,7 +31,13 @@ class Evaluated(Objective):
 
 
 class Trial(NamedTuple):
-    """A point to evaluate, and the number of its evaluation, from 1."""
+    """A point to evaluate, and the number of its evaluation, from 1.
+
+    Examples:
+        >>> trial = cga.Optimizer([(0, 5)], x0=[2]).ask_one()
+        >>> trial.number, trial.x.tolist()
+        (1, [2.0])
+    """
 
     number: int
     x: Array

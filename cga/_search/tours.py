@@ -34,7 +34,14 @@ def _checked(given: Any, what: str) -> Array:
 class Tour(Objective):
     """The length of a round trip. x is the order of the cities, which are numbered from 0.
 
-    Give the cities' coordinates, a TSPLIB file, or distances=; then minimize(tour, tour.bounds).
+    Args:
+        cities: their coordinates, with a row for each, or a TSPLIB file.
+        distances: a square matrix, in place of the cities.
+
+    Examples:
+        >>> tour = cga.Tour([(0, 0), (1, 1), (0, 1), (1, 0)])
+        >>> cga.minimize(tour, tour.bounds, seed=1).fun
+        4.0
     """
 
     name = "tour length"

@@ -133,13 +133,18 @@ def _meets_limits(objective: DeckObjective, x: Array) -> bool:
 class Builds:
     """What errors in the dimensions do to a design.
 
-    share: of the builds, those that meet every limit; NaN if there are no limits. It is from the
-        builds that NEC solved if those are 200 or more, and else from `modelled_share`.
-    solved, solved_share: how many builds NEC solved, and the share of those.
-    modelled_share: the same of 1,000 builds on a linear model of the impedances and fields.
-    values: for each goal and limit, the value that 95% of the builds do better than.
-    errors: the largest error of each dimension.
-    weights: each dimension's part in the risk, the largest first. They add up to 1.
+    Attributes:
+        share: of the builds, those that meet every limit; NaN if there are no limits. It is from
+            the builds that NEC solved if those are 200 or more, and else from `modelled_share`.
+        solved: how many builds NEC solved.
+        solved_share: the share of those that meet every limit.
+        modelled_share: the same of 1,000 builds on a linear model of the impedances and fields.
+        values: for each goal and limit, the value that 95% of the builds do better than.
+        errors: the largest error of each dimension.
+        weights: each dimension's part in the risk, the largest first. They add up to 1.
+
+    Example:
+        `print(builds.share, builds.weights)`, where `builds` is from `cga.antenna.try_builds`.
     """
 
     tolerance: str

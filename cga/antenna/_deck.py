@@ -64,7 +64,16 @@ def _solved(solution: Solution) -> Solution:
 
 
 class Deck:
-    """A plain NEC-2 or 4nec2 deck. Where a method takes `values`, they replace symbols by name."""
+    """A plain NEC-2 or 4nec2 deck. Where a method takes `values`, they replace symbols by name.
+
+    Args:
+        path: the deck's file.
+
+    Examples:
+        >>> deck = cga.antenna.Deck("examples/nec/dipole.nec")
+        >>> bool(deck.evaluate({"len": 10}).swr.min() >= 1)
+        True
+    """
 
     def __init__(self, path: str | os.PathLike[str], _text: Text | None = None) -> None:
         self.path, self._text = Path(path), _text or read_text(path, LARGEST_DECK)

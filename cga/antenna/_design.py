@@ -84,11 +84,19 @@ def _winner(objective: DeckObjective, study: Study) -> _Finalist:
 class Design:
     """The best design of a study, rounded and checked, beside the deck's own.
 
-    values: the varied symbols or dimensions. deck: the user's deck with those values.
-    before, after: the two solutions.
-    feasible: whether the limits hold, also between the points of their bands.
-    builds: with a tolerance, how builds with such errors fare; else None.
-    nfev: the evaluations of all rounds. result, study: those of the search's last round.
+    Attributes:
+        values: the varied symbols or dimensions.
+        deck: the user's deck with those values.
+        before: the solution of the deck as it was.
+        after: that of the design.
+        feasible: whether the limits hold, also between the points of their bands.
+        builds: with a tolerance, how builds with such errors fare; else None.
+        nfev: the evaluations of all rounds.
+        result: the best run of the search's last round.
+        study: all the runs of that round.
+
+    Example:
+        `design.write("best.nec")`, where `design` is from `cga.antenna.optimize`.
     """
 
     def __init__(self, objective: DeckObjective, study: Study) -> None:

@@ -22,7 +22,11 @@ _DIGITS = (7, 11, 17)  # a design that lies on a limit may need more than the fi
 
 
 class DeckFront(Front):
-    """A Front whose designs can be written as decks."""
+    """A Front whose designs can be written as decks.
+
+    Example:
+        `front.write("knee.nec")`, where `front` is from `cga.antenna.front`.
+    """
 
     def __init__(self, objective: DeckObjective, study: Study) -> None:
         super().__init__(study.best)

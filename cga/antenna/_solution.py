@@ -188,10 +188,15 @@ class Point:
 
 
 class Solution:
-    """Arrays with a value for each frequency.
+    """What NEC gives for a deck, as arrays with a value for each frequency.
 
     `impedance`, `r` and `x` are those of the first feed, and `swr` is that of the worst.
     `gain_dbi`, `fb` and `fr` are for `direction`, or if that is None for the highest gain.
+
+    Examples:
+        >>> solution = cga.antenna.Deck("examples/nec/dipole.nec").evaluate()
+        >>> bool((solution.impedance.real == solution.r).all())
+        True
     """
 
     def __init__(
