@@ -2,9 +2,9 @@
 
 /* Tuned. */
 #define SITES_A_COEFFICIENT 1.2
-#define SPARE_SITES 2
-#define MOST_CARRIED 0.85 /* of the last curvature */
-#define EVIDENCE 0.1      /* the gain in log-likelihood for which a trait changes */
+#define SPARE_SITES 6
+#define MOST_CARRIED 0.7 /* of the last curvature */
+#define EVIDENCE 0.1     /* the gain in log-likelihood for which a trait changes */
 
 typedef struct {
     double first, least, most;

@@ -25,8 +25,7 @@
 typedef struct Temper {
     double first_radius; /* over the one that the owner asks for */
     double uncertain;    /* a slope's variance that calls for probes */
-    double patience;     /* poor steps in a row before they are made */
-    double probes;       /* how many, at most */
+    size_t patience;     /* poor steps in a row before one is made */
     double probe_length;
     double doubtful_shrink; /* after a poor step, where the slope was uncertain */
     double reshaping;       /* the rate for each step, times n */
@@ -34,8 +33,8 @@ typedef struct Temper {
 
 /* Also tuned. A lone value has its minimum where its curvature puts it, which takes many points far
  * apart to learn. With responses or constraints, the slopes say most. */
-static const Temper FOR_VALUE = {1, 0.6, 1, 2, 0.8, 0.93, 1.5};
-static const Temper FOR_RESPONSES = {0.65, 3, 2, 1, 0.3, 0.75, 0.4};
+static const Temper FOR_VALUE = {1, 0.6, 1, 1.2, 0.93, 2};
+static const Temper FOR_RESPONSES = {0.65, 3, 2, 0.3, 0.75, 0.4};
 
 #define UNKNOWN (0.01 * SLOPE_VARIANCE) /* the variance in a direction that has no site */
 #define LEAST_RADIUS 1e-11
@@ -80,7 +79,7 @@ void trust_region_begin(TrustRegion *self, const double *start, double radius) {
     self->steps = 0;
     self->poor_steps = 0;
     self->idle = 0;
-    self->owed_probes = 0;
+    self->owes_probe = false;
     self->probe_batches = 0;
     self->failed_batches = 0;
     self->in_window = 0;
@@ -179,7 +178,7 @@ static size_t ask(Strategy *strategy, double *points) {
     while (!has_converged(self) && local_model_fit(&self->model)) {
         self->uncertainty = probe_aim(&self->probe, !self->steps);
         bool may_probe = self->probe_batches <= n + 2 && is_uncertain(self);
-        if (may_probe && (self->owed_probes || (!self->steps && self->uncertainty > UNKNOWN)))
+        if (may_probe && (self->owes_probe || (!self->steps && self->uncertainty > UNKNOWN)))
             return ask_probes(self, points);
         size_t count = ask_step(self, points);
         if (count)
@@ -263,8 +262,7 @@ static void tell_step(TrustRegion *self, const Answers *answers) {
     fence_learn(&self->model.fence, ratio == -INFINITY);
     self->probe_batches = 0;
     self->poor_steps = ratio < POOR ? self->poor_steps + 1 : 0;
-    bool needs_probes = (double)self->poor_steps >= self->temper->patience && answers->count == 1;
-    self->owed_probes = needs_probes ? (size_t)self->temper->probes : 0;
+    self->owes_probe = self->poor_steps >= self->temper->patience && answers->count == 1;
     if (ratio >= POOR)
         self->idle = 0;
     resize(self, factor);
@@ -280,8 +278,7 @@ static void tell_probes(TrustRegion *self, const Answers *answers) {
     }
     self->probe_batches++;
     self->failed_batches = has_failed ? self->failed_batches + 1 : 0;
-    if (self->owed_probes && !has_failed)
-        self->owed_probes--;
+    self->owes_probe &= has_failed;
 }
 
 /* Whether the region has closed in on the best point so far, which another episode has found. */
@@ -382,7 +379,7 @@ TrustRegion *trust_region_create(Commons *commons, const Aim *given, size_t wide
     KEEP(run, self->steps);
     KEEP(run, self->poor_steps);
     KEEP(run, self->idle);
-    KEEP(run, self->owed_probes);
+    KEEP(run, self->owes_probe);
     KEEP(run, self->probe_batches);
     KEEP(run, self->failed_batches);
     KEEP(run, self->radius);

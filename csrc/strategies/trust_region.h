@@ -32,7 +32,7 @@ typedef struct {
     size_t steps;          /* in this episode */
     size_t poor_steps;     /* in a row */
     size_t idle;           /* plans in a row that saw no gain */
-    size_t owed_probes;    /* before the next step, if the slope is uncertain */
+    size_t owes_probe;     /* before the next step, if the slope is uncertain */
     size_t probe_batches;  /* since the last step */
     size_t failed_batches; /* of probes, in a row */
     double radius;         /* the region's size, over its first */
