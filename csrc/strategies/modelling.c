@@ -3,6 +3,7 @@
 #include "strategies/driver.h"
 
 #define MOST_WORK 2e10 /* multiplications in a run: some ten seconds */
+#define VERY_WIDE 1e3  /* a range over the scale, at which searches of the whole box are lost */
 #define WIDE_SPREAD 2  /* of fresh starts in wide bounds, over the variable's scale */
 
 enum {
@@ -20,7 +21,8 @@ static bool is_wide(const Run *run, size_t variable) {
 
 bool has_wide_bounds(const Run *run) {
     for (size_t i = 0; i < run->box.n; i++)
-        if (is_wide(run, i))
+        if (run->given_starts && run->box.upper[i] - run->box.lower[i] >
+                                     VERY_WIDE * trust_region_scale(run, run->starts, i))
             return true;
     return false;
 }

@@ -1,10 +1,9 @@
 #include "strategies/newton.h"
 
 /* Tuned. */
-#define FIRST_LENGTH 0.3   /* of a step, in the unit cube */
-#define GROWTH 2.5         /* of the first trial over the last step */
-#define BOLD_OVERSHOOT 6e4 /* see sqp_reset_inverse */
-#define BOLD_LENGTH 0.6
+#define FIRST_LENGTH 0.3    /* of a step, in the unit cube */
+#define GROWTH 2.5          /* of the first trial over the last step */
+#define BOLD_OVERSHOOT 6e4  /* see sqp_reset_inverse */
 #define WINDOW 3            /* steps over which progress is judged */
 #define HOPELESS_GAIN 0.1   /* of the gap to the best point, in that window */
 #define LEADING_NOISE 1e3   /* a site within this many times the noise of the best point leads */
@@ -26,9 +25,9 @@ void newton_begin(Newton *self, const double *start) {
     sqp_begin(&self->sqp);
 }
 
-void newton_be_bold(Newton *self) {
+void newton_be_bold(Newton *self, double length) {
     self->is_bold = true;
-    self->last_length = BOLD_LENGTH;
+    self->last_length = length;
 }
 
 bool newton_sees_roughness(const Newton *self) {

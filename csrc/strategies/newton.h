@@ -23,8 +23,9 @@ typedef struct {
 Newton *newton_create(Commons *commons);
 void newton_begin(Newton *newton, const double *start);
 /* After a begin: it will search along each new direction, however flat that looks. This follows a
- * narrow valley in half the evaluations, and finishes a round basin in more. */
-void newton_be_bold(Newton *newton);
+ * narrow valley in half the evaluations, and finishes a round basin in more.
+ * `length` is that of a likely first step. */
+void newton_be_bold(Newton *newton, double length);
 /* Whether its first test found the values rounded or noisy, which spoils differences. */
 bool newton_sees_roughness(const Newton *newton);
 

@@ -45,6 +45,9 @@
 #define RESTART_RADIUS 0.2
 #define POLISHING_RADIUS 0.05
 #define MODEL_OPENING 3     /* times n + 1 evaluations, before quasi-Newton steps take over */
+#define TRUSTED_OPENING 6   /* the same from the user's start */
+#define BOLD_LENGTH 0.6     /* of the first of those steps */
+#define TRUSTED_LENGTH 0.03 /* the same from the user's start */
 #define NEWTON_BUDGET 18    /* times n + 1 evaluations that must be left for that */
 #define HOP_SHARE 0.25      /* of restarts begin near the best point */
 #define FORGETFUL_SHARE 0.7 /* of the model's fresh starts do not learn from earlier points */
@@ -213,7 +216,7 @@ static void begin_newton(Portfolio *self, Arm *arm) {
         unit_random(commons, self->start);
     newton_begin(self->newton, self->start);
     if (!arm->episodes && !is_settled && !commons->run->constraints) {
-        newton_be_bold(self->newton);
+        newton_be_bold(self->newton, commons->run->given_starts ? TRUSTED_LENGTH : BOLD_LENGTH);
         arm->is_refining = true; /* its result says nothing of the cheaper starts that follow */
     }
 }
@@ -303,7 +306,7 @@ static bool should_newton_take_over(Portfolio *self) {
     const Arm *model = &self->arms[MODEL], *newton = &self->arms[NEWTON];
     double unit = (double)commons->n + 1;
     return self->newton && !newton->spent && model->in_episode && !model->episodes &&
-           (double)model->spent >= MODEL_OPENING * unit &&
+           (double)model->spent >= (run->given_starts ? TRUSTED_OPENING : MODEL_OPENING) * unit &&
            (double)commons->horizon >= NEWTON_BUDGET * unit && run->goal.kind == CGA_GOAL_VALUE &&
            !run->constraints && !commons->stepped && !commons->noisy && !has_wide_bounds(run) &&
            !self->has_seen_failure;

@@ -20,6 +20,7 @@
 #define HOPELESS_GAIN 0.1   /* in a window, over the gap to the rival */
 #define LAST_ROUNDINGS 100  /* a window that gains no more than so many has converged */
 #define MEETING_RADIUS 0.5  /* below which a region that holds the best point has met it */
+#define TRUSTED_SCALE 0.5   /* of a range, at most, around the user's start */
 #define WIDE_BOUNDS 30      /* a range of so many times the start is no guide to scale */
 
 typedef struct Temper {
@@ -65,11 +66,33 @@ double trust_region_scale(const Run *run, const double *start, size_t i) {
     return range > WIDE_BOUNDS * greater(size, 1) ? size : range;
 }
 
+static bool is_users_start(const Run *run, const double *start) {
+    size_t n = run->box.n;
+    for (size_t row = 0; row < run->given_starts; row++) {
+        size_t i = 0;
+        while (i < n && fabs(start[i] - run->starts[row * n + i]) <= run->step[i])
+            i++;
+        if (i == n)
+            return true;
+    }
+    return false;
+}
+
+/* The user's start is likely to be good, and its size says how far a variable may safely move. */
+static double first_scale(const Run *run, const double *start, size_t i, bool is_trusted) {
+    double scale = trust_region_scale(run, start, i);
+    if (!is_trusted || scale < run->box.upper[i] - run->box.lower[i])
+        return scale;
+    return clamp(fabs(start[i]), scale / WIDE_BOUNDS, TRUSTED_SCALE * scale);
+}
+
 void trust_region_begin(TrustRegion *self, const double *start, double radius) {
     const Run *run = run_of(self);
-    for (size_t i = 0; i < run->box.n; i++)
-        self->lengths[i] = greater(
-            self->temper->first_radius * radius * trust_region_scale(run, start, i), run->step[i]);
+    bool is_trusted = is_users_start(run, start);
+    for (size_t i = 0; i < run->box.n; i++) {
+        double scale = first_scale(run, start, i, is_trusted);
+        self->lengths[i] = greater(self->temper->first_radius * radius * scale, run->step[i]);
+    }
     local_model_begin(&self->model, start, self->lengths);
     trial_forget(&self->trial);
     self->score = SCORE_FAILED;
