@@ -83,57 +83,39 @@ def few() -> None:
 def bbob() -> None:
     from matplotlib.figure import Figure
 
-    found = {
-        budget: scores(bbob_score, list(PEERS), FUNCTIONS, range(1, 4), 10, budget, False)
-        for budget in (2000, 20_000)
-    }
-    best = {budget: best_peer(each) for budget, each in found.items()}
-    rows = [
-        *zip(PEERS, *map(cells, found.values()), strict=True),
-        (
-            "The best of these peers for each function",
-            *(f"{each.mean():.3f}" for each in best.values()),
-        ),
-    ]
-    publish("bbob", ["", "2,000 evaluations", "20,000"], rows)
-    figure = Figure((10, 5.4), layout="constrained")
-    for axes, (budget, each) in zip(figure.subplots(2, sharex=True), found.items(), strict=True):
-        axes.bar(FUNCTIONS, each["cga auto"], color="C0", alpha=0.55, label="cga auto")
-        for name, marker, colour in zip(STRONG[:-1], "os^D", ("C1", "C2", "C3", "k"), strict=True):
-            axes.plot(FUNCTIONS, each[name], marker, color=colour, markersize=4.5, label=name)
-        axes.set(
-            title=f"{budget:,} evaluations, 10 variables",
-            ylabel="share of targets",
-            xticks=FUNCTIONS,
-        )
-    axes.set_xlabel("BBOB function")
-    figure.legend(
-        *axes.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False
-    )
+    found = scores(bbob_score, list(PEERS), FUNCTIONS, range(1, 4), 10, 2000, False)
+    best, ours = best_peer(found), found["cga auto"]
+    rows = [*zip(PEERS, cells(found), strict=True)]
+    rows.append(("The best of these peers for each function", f"{best.mean():.3f}"))
+    publish("bbob", ["", "2,000 evaluations"], rows)
+    figure = Figure((10, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.bar(FUNCTIONS, ours, color="C0", alpha=0.55, label="cga auto")
+    for name, marker, colour in zip(STRONG[:-1], "os^D", ("C1", "C2", "C3", "k"), strict=True):
+        axes.plot(FUNCTIONS, found[name], marker, color=colour, markersize=4.5, label=name)
+    axes.set(xlabel="BBOB function", ylabel="share of targets", xticks=FUNCTIONS)
+    figure.legend(loc="outside upper center", ncols=5, frameon=False)
     publish_figure("bbob", figure)
     losses = [
-        (
-            f"{budget:,}",
-            ", ".join(
-                f"f{f} ({ours:.2f} against {peer:.2f})"
-                for f, ours, peer in zip(FUNCTIONS, each["cga auto"], best[budget], strict=True)
-                if peer > ours + 0.1
-            ),
-        )
-        for budget, each in found.items()
+        (f"f{function}", f"{own:.2f}", f"{peer:.2f}")
+        for function, own, peer in zip(FUNCTIONS, ours, best, strict=True)
+        if peer > own + 0.1
     ]
-    publish(
-        "bbob losses",
-        ["Evaluations", "Functions on which some peer is more than 0.1 ahead"],
-        losses,
-    )
+    publish("bbob losses", ["Function", "cga auto", "The best peer"], losses)
+
+
+def long() -> None:
+    """The methods that are made for large budgets."""
+    names = [name for name in PEERS if "restarted" not in name]
+    found = scores(bbob_score, names, FUNCTIONS, range(1, 4), 10, 20_000, False)
+    publish("bbob long", ["", "20,000 evaluations"], zip(names, cells(found), strict=True))
 
 
 def conditions() -> None:
     cases = {"5 variables": (5, False), "20 variables": (20, False)}
     cases |= {"10 variables, single precision": (10, True)}
     rows = [
-        (label, *cells(scores(bbob_score, STRONG, FUNCTIONS, range(51, 53), n, 200 * n, single)))
+        (label, *cells(scores(bbob_score, STRONG, FUNCTIONS, range(51, 53), n, 100 * n, single)))
         for label, (n, single) in cases.items()
     ]
     publish("bbob conditions", ["BBOB with", *STRONG], rows)
@@ -146,7 +128,7 @@ def others() -> None:
         "All sixteen": slice(None)
     }
     for each in (30, 200):
-        found = scores(other_score, STRONG, names, range(1, 5), each)
+        found = scores(other_score, STRONG, names, range(1, 4), each)
         rows += [(label, f"{each:,}", *cells(found, column)) for label, column in groups.items()]
     publish("other problems", ["", "Evaluations a variable", *STRONG], rows)
 
@@ -165,7 +147,7 @@ def more_budget() -> None:
             path = Path(folder, "half")
             half = cga.minimize(objective, bounds, max_evals=1000, output=path, **options)
             is_done = half.nfev < 1000
-            resumed = half if is_done else cga.resume(path, objective, max_evals=2000)
+            resumed = half if is_done else cga.resume(path, objective, max_evals=2000)[0]
         options |= {"seed": options["seed"] + 1000, "known": half.evaluations}
         informed = half if is_done else cga.minimize(objective, bounds, max_evals=1000, **options)
         gaps = [each.fun - problem.optimum.y for each in (whole, half, resumed, informed)]
@@ -175,4 +157,4 @@ def more_budget() -> None:
 
 
 if __name__ == "__main__":
-    main(few, bbob, conditions, others, more_budget)
+    main(few, bbob, long, conditions, others, more_budget)
