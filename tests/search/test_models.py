@@ -130,3 +130,15 @@ def test_it_slides_along_the_edge_of_a_region_that_fails():
 
     result = cga.minimize(bounded, BOUNDS, x0=[-4, 3, -2, 1], goal="squares", max_evals=100, seed=1)
     assert result.fun == pytest.approx(1, abs=0.02)  # the plane is 1 from the centre
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_ends_inside_a_limit_on_rounded_responses(seed):
+    def printed(x):
+        return rounded(np.array([x.sum() + 10, (x - 0.2) @ (x - 0.2)]))
+
+    result = cga.minimize(
+        printed, BOUNDS, goal=lambda r: r[0], limits=lambda r: r[1] - 4, max_evals=70, seed=seed
+    )
+    assert result.responses[1] <= 4
+    assert result.fun == pytest.approx(6.8, abs=0.002)
