@@ -33,7 +33,7 @@ def _explorer(front: Front, picture: front_plots.Picture) -> str:
         "x": front.x[rows, :_MOST_VARIABLES].tolist(),
     }
     which = f"{len(rows):,} of the {len(front):,} designs. " * (len(rows) < len(front))
-    hint = f"{which}Point at a design to see its variables. A click holds it; arrow keys step."
+    hint = f"{which}The knee is red. Point at a design to see its variables. A click holds it."
     return (
         f'<div class="front" data-front="{escape(json.dumps(data))}"></div>'
         f"{html.element('p', hint)}"

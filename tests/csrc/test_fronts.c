@@ -62,7 +62,7 @@ TEST(a_front_search_fills_its_archive_and_checkpoints_change_nothing) {
         CHECK(whole->report.stop == CGA_STOP_BUDGET && whole->report.kept == problem.keep);
         problem.portable = true;
         cga_search *broken = search_of(&problem, spec);
-        while (!broken->report.stop && !run_failed(&broken->run)) {
+        for (size_t done = 0; done < problem.keep; done += 37) {
             size_t size;
             evaluate(broken, 37);
             unsigned char *bytes = saved(broken, &size);

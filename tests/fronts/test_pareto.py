@@ -83,8 +83,8 @@ def test_nsga2_converges():
 
 def test_ten_objectives_are_each_brought_near_their_least():
     corners = np.eye(10)[:, :5] - np.eye(10)[:, 5:]
-    front = cga.pareto(lambda x: ((x - corners) ** 2).sum(1), [(-2, 3)] * 5, max_evals=600, seed=1)
-    assert front.fun.min(0).max() < 0.25
+    front = cga.pareto(lambda x: ((x - corners) ** 2).sum(1), [(-2, 3)] * 5, max_evals=1500, seed=1)
+    assert front.fun.min(0).max() < 0.1
 
 
 @both_methods
