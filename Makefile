@@ -11,7 +11,7 @@ CORE_FLAGS := -std=c11 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 BUILD ?= build
 
-.PHONY: demo test lint c-test python-test library bench clean
+.PHONY: demo test lint site c-test python-test library bench clean
 
 demo: $(VENV)/installed
 	@mkdir -p build
@@ -22,7 +22,7 @@ demo: $(VENV)/installed
 # The C tests need no Python, so they run while the package builds.
 test:
 	@$(MAKE) --no-print-directory -j2 c-test $(VENV)/test-tools
-	@$(MAKE) --no-print-directory lint python-test
+	@$(MAKE) --no-print-directory lint site python-test
 
 # cython-lint starts pycodestyle by name.
 lint: export PATH := $(BIN):$(PATH)
@@ -35,6 +35,9 @@ lint: $(VENV)/test-tools
 	$(BIN)/cython-lint cga/_core.pyx cga/_declarations.pxd
 	$(BIN)/cython-lint --ignore=E999 $(wildcard cga/_cython/*.pxi)
 	@$(BIN)/clang-format --dry-run -Werror $(CORE) $(HEADERS) $(C_TESTS) $(OTHER_C)
+
+site: $(VENV)/test-tools $(VENV)/installed
+	$(BIN)/mkdocs build
 
 # EMULATOR runs the tests of a cross-compiled core. ONLY=WORD picks those with it in their names.
 c-test: $(BUILD)/c-tests
@@ -50,6 +53,7 @@ $(BUILD)/checked/%.o: %.c $(HEADERS) $(wildcard tests/csrc/*.h)
 python-test: $(VENV)/test-tools $(VENV)/installed
 	@tools/system-package gfortran || true
 	@tools/system-package nec2c || true
+	@$(BIN)/python -m compileall -q cga # the tests start cga hundreds of times
 	$(BIN)/pytest -n 2
 
 library: $(BUILD)/libcga.a

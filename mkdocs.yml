@@ -1,0 +1,69 @@
+site_name: cga
+site_description: The best design in few evaluations of a slow, old or fragile objective
+site_dir: build/site
+strict: true
+use_directory_urls: false # so that the pages also open from the disk
+
+theme:
+  name: readthedocs
+  highlightjs: false # it would be fetched from elsewhere
+
+nav:
+  - First steps:
+      - index.md
+      - antenna-tutorial.md
+      - from-crc.md
+      - upgrading.md
+  - Tasks:
+      - tuning.md
+      - objectives.md
+      - programs.md
+      - responses.md
+      - evaluations.md
+      - fronts.md
+      - parallel.md
+      - long-runs.md
+      - operators.md
+  - Reference:
+      - python.md
+      - api.md
+      - commands.md
+      - nec-decks.md
+      - methods.md
+      - parameters.md
+      - run-files.md
+      - architecture.md
+  - Evidence:
+      - default-search.md
+      - arrays.md
+      - papers.md
+      - speed.md
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            # The package imports its names lazily, so they are read from the running package.
+            force_inspection: true
+            show_source: false
+            show_bases: false
+            show_root_heading: true
+            show_signature: false
+            heading_level: 3
+            members_order: source
+            filters: ["!^_"]
+            docstring_options:
+              warnings: false
