@@ -8,7 +8,7 @@ import numpy as np
 import cga
 
 Array = np.ndarray
-ANGLES = 300
+ANGLES = 600
 FINE = np.linspace(0, 1, 20_001)  # u, the sine of the angle from broadside, for judging
 
 

@@ -15,8 +15,8 @@ from scipy import optimize
 
 import cga
 
-BUDGET, SEEDS = 5000, range(101, 106)
-COBYQA_BUDGET = 1000  # its own time is some milliseconds an evaluation
+BUDGET, SEEDS = 2000, range(101, 104)
+COBYQA_BUDGET = 500  # its own time is some milliseconds an evaluation
 TOLERANCE = 1e-6  # on a peer's constraints; cga's must hold exactly
 
 
@@ -90,7 +90,7 @@ PEERS = {
 
 
 @reusable
-def cost_of_design(name: str, problem: str, seed: int) -> float:
+def design_cost(name: str, problem: str, seed: int) -> float:
     design = DESIGNS[problem]
     meter = DesignMeter(design, COBYQA_BUDGET if "COBYQA" in name else BUDGET)
     if name == "cga auto":
@@ -120,7 +120,7 @@ def designs() -> None:
         (
             problem,
             design.optimum,
-            *(cell([cost_of_design(name, problem, seed) for seed in SEEDS]) for name in names),
+            *(cell([design_cost(name, problem, seed) for seed in SEEDS]) for name in names),
         )
         for problem, design in DESIGNS.items()
     ]

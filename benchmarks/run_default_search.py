@@ -112,10 +112,9 @@ def long() -> None:
 
 
 def conditions() -> None:
-    cases = {"5 variables": (5, False), "20 variables": (20, False)}
-    cases |= {"10 variables, single precision": (10, True)}
+    cases = {"20 variables": (20, False), "10 variables, single precision": (10, True)}
     rows = [
-        (label, *cells(scores(bbob_score, STRONG, FUNCTIONS, range(51, 53), n, 100 * n, single)))
+        (label, *cells(scores(bbob_score, STRONG, FUNCTIONS, range(51, 53), n, 1000, single)))
         for label, (n, single) in cases.items()
     ]
     publish("bbob conditions", ["BBOB with", *STRONG], rows)
