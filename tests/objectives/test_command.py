@@ -70,6 +70,7 @@ def test_a_hanging_program_is_ended_and_a_pattern_finds_the_value():
         "LOSS =(.*)",
         "--bounds",
         "-1:3",
+        "--method=cmaes",  # whose first four points are one from each quarter of the range
         "--timeout",
         1,
         "--max-evals",
