@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import BOX, FIXTURES, METHODS, VALLEY_C, bowl, command, command_json, outcome, write
+from support import BOX, FIXTURES, VALLEY_C, bowl, command, command_json, outcome, write
 
 import cga
 from cga._runfile import reader
@@ -144,7 +144,7 @@ def test_version_1_files_of_methods_that_have_changed_go_on_from_their_best(meth
     assert second.history[: len(cut.history)].tolist() == cut.history.tolist()
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("ga-ep", *STRATEGIES)])
+@pytest.mark.parametrize("method", "crc binary ep rules parasites islands fuss random".split())
 def test_version_1_files_resume_to_the_results_that_their_seed_gives(method):
     """The fixtures pin both the format and what a seed gives. They are never made anew."""
     expected = json.loads((FIXTURES / "version-1/results.json").read_text())[method]
