@@ -16,6 +16,22 @@ size_t cma_largest_size(const Run *run) {
     return more(fewer(fewer(planned_budget(run) / 50, 2000), 2000000 / run->box.n), 50);
 }
 
+double known_spread(const Commons *commons) {
+    const double least = 1e-9;
+    const Run *run = commons->run;
+    size_t n = commons->n, count = run->start_count - run->given_starts;
+    double squares = 0;
+    if (count <= n)
+        return 0;
+    for (size_t at = run->given_starts * n; at < run->start_count * n; at++) {
+        size_t i = at % n;
+        double unit =
+            (run->starts[at] - run->box.lower[i]) / (run->box.upper[i] - run->box.lower[i]);
+        squares += (unit - commons->best[i]) * (unit - commons->best[i]);
+    }
+    return greater(sqrt(squares / (double)(count * n)), least);
+}
+
 void to_unit(const Run *run, const double *x, double *point) {
     for (size_t i = 0; i < run->box.n; i++)
         point[i] =

@@ -42,6 +42,8 @@ void driver_study_sample(Driver *driver, const Answers *answers);
 size_t planned_budget(const Run *run);
 /* The largest population of CMA-ES that the budget and a modest memory allow. */
 size_t cma_largest_size(const Run *run);
+/* How far the best known points lie from the best point; 0 if they are too few to show it. */
+double known_spread(const Commons *commons);
 void to_unit(const Run *run, const double *x, double *point);
 void to_box(const Run *run, const double *point, double *x);
 

@@ -24,6 +24,7 @@
 #define OUTCLASSED_FACTOR 0.5 /* for those that do not */
 #define LEAD_MEMORY 10        /* evaluations a variable for which a gain counts as leading */
 #define OPENING_PATIENCE 2    /* times that, for the first local search */
+#define LONG_RUN 40           /* times n + 1 known points, which have had the local opening */
 #define TRIVIAL_ROUNDINGS 1e3 /* a gain of so many times the value's resolution is no win */
 #define TRIVIAL_SPREAD 1e-9   /* nor is this share of the first values' spread */
 #define LEAST_ALLOWANCE 50    /* evaluations that an episode may plan for */
@@ -37,11 +38,13 @@
 #define SEPARABLE_FACTOR 50   /* the coordinates', where the variables' effects add up */
 #define STEPPED_CMA_LOSS 0.85 /* of its prior, if all variables have steps */
 #define STEPPED_WALK_GAIN 40  /* times its prior, likewise */
+#define CONTINUING_FACTOR 12  /* the coordinates' first episode, after a long run that is known */
 #define AMPLE_BUDGET 5000     /* evaluations a variable, below which DE's prior falls */
 #define LEAST_AMPLENESS 0.01
 
 /* Local searches */
 #define FIRST_RADIUS 0.25 /* of a trust region */
+#define LEAST_FIRST_RADIUS 1e-6
 #define RESTART_RADIUS 0.2
 #define POLISHING_RADIUS 0.05
 #define MODEL_OPENING 3     /* times n + 1 evaluations, before quasi-Newton steps take over */
@@ -129,6 +132,13 @@ static double evaluations_per_variable(Portfolio *self) {
     return (double)planned_budget(commons_of(self)->run) / (double)commons_of(self)->n;
 }
 
+/* Whether the known points are those of a long search, which this one carries on. */
+static bool is_continuing(Portfolio *self) {
+    const Commons *commons = commons_of(self);
+    return commons->run->archive.known >= LONG_RUN * (commons->n + 1) &&
+           commons->run->goal.kind == CGA_GOAL_VALUE;
+}
+
 static bool is_available(Portfolio *self, size_t arm) {
     if (arm != MODEL || !self->model)
         return self->strategies[arm];
@@ -154,7 +164,9 @@ static double prior_factor(Portfolio *self, size_t arm) {
     case NEWTON:
         return are_differences_spoilt(self) ? ROUGH_FACTOR : constrained;
     case AXES:
-        return commons->separable ? SEPARABLE_FACTOR : 1;
+        if (commons->separable)
+            return SEPARABLE_FACTOR;
+        return is_continuing(self) && !self->arms[AXES].episodes ? CONTINUING_FACTOR : 1;
     case CMA:
         return 1 - STEPPED_CMA_LOSS * stepped * stepped;
     case SHADE:
@@ -187,7 +199,9 @@ static void begin_model(Portfolio *self, Arm *arm) {
         copy_reals(self->start, archive_point(run, commons->best_entry), commons->n);
     else
         to_box(run, commons->best, self->start);
-    if (!arm->episodes)
+    if (!arm->episodes && is_continuing(self) && known_spread(commons))
+        radius = clamp(2 * known_spread(commons), LEAST_FIRST_RADIUS, FIRST_RADIUS);
+    else if (!arm->episodes)
         radius = FIRST_RADIUS;
     else if (arm->is_refining && !hop)
         radius = POLISHING_RADIUS;
@@ -216,7 +230,8 @@ static void begin_newton(Portfolio *self, Arm *arm) {
         unit_random(commons, self->start);
     newton_begin(self->newton, self->start);
     if (!arm->episodes && !is_settled && !commons->run->constraints) {
-        newton_be_bold(self->newton, commons->run->given_starts ? TRUSTED_LENGTH : BOLD_LENGTH);
+        bool is_trusted = commons->run->given_starts || is_continuing(self);
+        newton_be_bold(self->newton, is_trusted ? TRUSTED_LENGTH : BOLD_LENGTH);
         arm->is_refining = true; /* its result says nothing of the cheaper starts that follow */
     }
 }
@@ -368,7 +383,8 @@ static void charge(Portfolio *self, size_t index, size_t count, double gain) {
         arm->improved_at = arm->spent;
     size_t memory = LEAD_MEMORY * commons_of(self)->n + 2 * count;
     bool is_leading = arm->gain > 0 && arm->spent - arm->improved_at < memory;
-    bool is_opening = !arm->episodes && arm->spent - arm->improved_at < OPENING_PATIENCE * memory &&
+    bool is_opening = !is_continuing(self) && !arm->episodes &&
+                      arm->spent - arm->improved_at < OPENING_PATIENCE * memory &&
                       (index == MODEL || (index == NEWTON && !self->arms[MODEL].episodes));
     double discount = is_leading || is_opening ? traits[index].discount : 1;
     arm->charged += (double)count / (weight_of(self, index) * discount);

@@ -16,21 +16,9 @@ typedef struct {
     size_t size, episodes, in_episode;
 } Restarts;
 
-/* The spread of the best known points round the best point, if they are enough to show one. */
 static double first_sigma(Restarts *self) {
-    const Commons *commons = &self->driver.commons;
-    const Run *run = commons->run;
-    size_t n = commons->n, count = run->start_count - run->given_starts;
-    double sigma = spec_number(self->spec, "sigma"), squares = 0;
-    if (count <= n || spec_setting(self->spec, "sigma")->given)
-        return sigma;
-    for (size_t at = run->given_starts * n; at < run->start_count * n; at++) {
-        size_t i = at % n;
-        double unit =
-            (run->starts[at] - run->box.lower[i]) / (run->box.upper[i] - run->box.lower[i]);
-        squares += (unit - commons->best[i]) * (unit - commons->best[i]);
-    }
-    return clamp(sqrt(squares / (double)(count * n)), LEAST_SIGMA, sigma);
+    double sigma = spec_number(self->spec, "sigma"), spread = known_spread(&self->driver.commons);
+    return spread && !spec_setting(self->spec, "sigma")->given ? lesser(spread, sigma) : sigma;
 }
 
 /* The population doubles with each restart (Auger and Hansen, 2005). */
