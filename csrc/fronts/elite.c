@@ -5,12 +5,12 @@
 #include "fronts/fronts.h"
 
 /* These are tuned. */
-#define MARGIN 0.2         /* the reference point's distance beyond the nadir */
-#define FAR_HEADROOM 0.02  /* of the margin, so that a far point can still take a ray near an axis \
-                            */
-#define LEAST_TRADE 0.002  /* a member that gains less for what it loses sets no nadir, */
-#define CLEAR_GAIN 0.05    /* unless it gains this much */
-#define FASTEST_SHRINK 0.5 /* of a range, at one rescaling */
+#define MARGIN 0.2 /* the reference point's distance beyond the nadir */
+/* of the margin, so that a far point can still take a ray near an axis */
+#define FAR_HEADROOM 0.02
+#define LEAST_TRADE 0.002       /* a member that gains less for what it loses sets no nadir, */
+#define CLEAR_GAIN 0.05         /* unless it gains this much */
+#define FASTEST_SHRINK 0.5      /* of a range, at one rescaling */
 enum { RAYS_OF_A_CURVE = 512 }; /* with two objectives; a power of two, as is MOST_RAYS */
 
 #define AXIS_TILT 1e-4    /* of the first rays, so that an end is not dominated */

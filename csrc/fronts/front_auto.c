@@ -30,8 +30,8 @@ enum { SAMPLE_EACH = 2, LEAST_SAMPLE = 6, MOST_SAMPLE = 40 }; /* each is for a v
 #define EARLY_CLIMBING 0.2 /* the climber's least share, */
 enum { EARLY = 30 };       /* for this many evaluations for each variable */
 #define LATE_CLIMBING 0.03
-#define CLIMBING_LIMIT 300 /* over the evaluations so far, which bounds the time spent on models   \
-                            */
+/* over the evaluations so far, which bounds the time spent on models */
+#define CLIMBING_LIMIT 300
 #define LEAST_EXPLORING 0.4
 #define EXPLORING_DELAY(n) (1000 + 10 * (n) * (n)) /* fewer evaluations do not repay CMA-ES */
 #define MOST_DUE 1000

@@ -67,9 +67,8 @@
 #define GENERATIONS_A_VARIABLE 12
 #define FIRST_SIGMA 0.15
 #define LATER_SIGMA 0.11
-#define WALK_LENGTH                                                                                \
-    100 /* of the first walk, with the next for each variable; then 4 times more                   \
-         */
+/* of the first walk, with the next for each variable; then 4 times more */
+#define WALK_LENGTH 100
 #define WALK_LENGTH_A_VARIABLE 10
 
 enum { MODEL, NEWTON, AXES, CMA, SHADE, CRC, WALK, ARMS };
