@@ -88,7 +88,8 @@ static void look_for_noise(cga_search *search, size_t entry, Score score) {
     if (earlier == entry || earlier == NO_ENTRY || !score_has_value(score))
         return;
     Score before = archive_score(run, earlier);
-    search->saw_noise |= score_has_value(before) && before.value != score.value;
+    double rounding = 1e-10 * fabs(before.value); /* as from a sum that is made in another order */
+    search->saw_noise |= score_has_value(before) && fabs(before.value - score.value) > rounding;
 }
 
 /* `later` is the time that the answers after this one took. */

@@ -142,6 +142,14 @@ def test_noise_is_named():
         cga.minimize(noisy_bowl(1), BOX, seed=1, max_evals=200)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_difference_in_the_last_digit_is_not_called_noise():
+    generator = np.random.default_rng(1)
+    objective = Recording(lambda x: (1 + bowl(x)) * generator.uniform(1, 1 + 1e-14))
+    cga.minimize(objective, BOX, seed=1, max_evals=200)
+    assert len({x.tobytes() for x in objective.points}) < 200  # it did test for noise
+
+
 @pytest.mark.parametrize("method", ["auto", "crc"])
 def test_a_noisy_run_reports_an_unbiased_value_within_its_budget(method):
     errors = []
