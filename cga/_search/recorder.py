@@ -20,7 +20,7 @@ from cga._search.plan import Plan
 
 # Writing takes about 1 / _QUICK_RATIO of the time. A slow objective's every value is written at
 # once: from _SLOW seconds on, or if that takes under 1 / _SLOW_RATIO of the time.
-_QUICK_RATIO, _SLOW_RATIO, _SLOW = 50, 8, 0.02
+_QUICK_RATIO, _SLOW_RATIO, _SLOW = 100, 8, 0.02
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.1, 600.0
 _CHECKPOINT_BYTES_A_SECOND = 4e6  # so that large ones take a small share of the time
 _LONGEST_SUSPICION = 10.0  # seconds without a checkpoint, for a run whose archive is full
