@@ -30,6 +30,10 @@ class Backend(Protocol):
     def room(self) -> int:
         """Jobs that can be handed in now."""
 
+    @property
+    def spare(self) -> int:
+        """Jobs that must wait in a queue, for every worker to be busy."""
+
     def submit(self, job: Job) -> None: ...
     def collect(self, seconds: float) -> list[tuple[Job, Answer]]: ...
     def close(self) -> None: ...
@@ -61,7 +65,10 @@ class Dispatcher:
 
     @property
     def _has_room(self) -> bool:
-        return self._out < self._width if self._parallel else self._backend.room > 0
+        if not self._parallel:
+            return self._backend.room > 0
+        fills_backend = self._width >= self._backend.size
+        return self._out < self._width + (self._backend.spare if fills_backend else 0)
 
     def wants_another_run(self, active: int) -> bool:
         if not self._parallel:

@@ -115,6 +115,11 @@ class Executors:
     def room(self) -> int:
         return max(0, 2 * self.size - len(self._jobs))  # one waits behind each that runs
 
+    @property
+    def spare(self) -> int:
+        """Dask takes tens of milliseconds to pass a task on, and may give it to a busy worker."""
+        return (self.size + 1) // 2 if _dask_client(self._executor) else 0
+
     def _send(self, job: Job, with_task: bool, losses: int = 0) -> None:
         assert job.points is not None
         try:

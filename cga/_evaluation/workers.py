@@ -207,6 +207,7 @@ class Worker:
 
 
 class Workers:
+    spare = 0
     round_trip = 1.5e-4
 
     def __init__(
