@@ -320,6 +320,17 @@ def test_one_function_in_four_languages_gives_one_optimum():
         for routine, least in ((legacy.func, 0), (legacy.shifted, -4), (legacy.m.scaled, 6)):
             result = cga.minimize(routine, [(1, 5)] * 2, workers=pool, max_evals=300, seed=1)
             assert result.fun == pytest.approx(least, abs=1e-6)
+    from distributed import Client, LocalCluster
+
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        result = cga.minimize(legacy.m.scaled, [(1, 5)] * 2, workers=client, max_evals=40, seed=1)
+        assert result.fun == pytest.approx(6)
     result = cga.minimize(legacy.halts, [(-1, 1)], "random", max_evals=20, seed=1)
     assert result.failures and all(failure.x[0] < 0 for failure in result.failed)
     assert result.nfev == 20 and result.fun >= 0
