@@ -4,6 +4,7 @@
  * worker goes to the arm that is furthest behind among those that have a point to give. CMA-ES
  * always has one, so no worker waits. A batch that has begun to leave goes out whole. */
 #include "strategies/lanes.h"
+#include "strategies/sharing.h"
 
 /* All of these are tuned. First the priors: each arm's weight, where that of CMA-ES is 1. */
 #define LEADING_PRIOR 10
@@ -14,28 +15,15 @@
 #define WALK_PRIOR 0.05
 
 /* What changes a prior */
-#define RESPONSES_FACTOR 30   /* the models', where they see more than values */
-#define OUTSEEN_FACTOR 0.02   /* the fans', there or with noise */
-#define CONSTRAINED_FACTOR 3  /* local restarts' with constraints; DE's with steps too */
-#define SEPARABLE_FACTOR 75   /* the axes', where the variables' effects add up */
-#define STEPPED_CMA_LOSS 0.85 /* of its prior, if all variables have steps */
-#define STEPPED_WALK_GAIN 40  /* times its prior, likewise */
-#define AMPLE_BUDGET 5000     /* evaluations a variable, below which DE's prior falls */
-#define LEAST_AMPLENESS 0.01
-#define SHADE_DELAY 500 /* evaluations a variable */
+#define RESPONSES_FACTOR 30 /* the models', where they see more than values */
+#define OUTSEEN_FACTOR 0.02 /* the fans', there or with noise */
+#define SEPARABLE_FACTOR 75 /* the axes', where the variables' effects add up */
+#define SHADE_DELAY 500     /* evaluations a variable */
 
-/* Credit and charges */
-#define WIN_CREDIT 2          /* the factor for a new best point */
-#define MOST_CREDIT 8         /* so that no arm is starved */
-#define PEER_FACTOR 8         /* for fresh starts that do as well as CMA-ES */
-#define OUTCLASSED_FACTOR 0.5 /* for those that do not */
+/* Charges */
 #define DISCOUNT 5            /* on a lane's evaluations while it improves on the best */
 #define RECENT_ROUNDS 2       /* it must have done so in these, */
 #define RECENT_EVALUATIONS 10 /* or in this many more for each variable */
-#define TRIVIAL_ROUNDINGS 1e3 /* a gain of so many times the value's resolution is no win, */
-#define TRIVIAL_SPREAD 1e-9   /* nor is this share of the first values' spread */
-#define LEAST_ALLOWANCE 50    /* evaluations that an episode may plan for */
-#define SHARE_MEMORY 0.1      /* of the evaluations so far, over which shares are reported */
 
 /* Workers for each variable */
 #define WORKERS_FOR_BOTH 4 /* with fewer, the first fan waits for the model's opening */
@@ -44,9 +32,7 @@
 enum { LEADING_MODEL, LEADING_FAN, MODEL, FAN, AXES, CMA, SHADE, WALK, ARMS };
 enum { NONE = MOST_LANES };
 
-static const struct {
-    double kept, least; /* after an episode that has not won */
-} credits[ARMS] = {
+static const Decay decays[ARMS] = {
     [LEADING_MODEL] = {1, 1}, [LEADING_FAN] = {0.3, 0.003}, [MODEL] = {0.9, 0.1},
     [FAN] = {0.98, 0.1},      [AXES] = {0.5, 0.003},        [CMA] = {0.8, 0.1},
     [SHADE] = {0.5, 0.1},     [WALK] = {0.5, 0.1},
@@ -80,16 +66,8 @@ static size_t arm_of(const Portfolio *self, const Lane *lane) {
     return arm_for(lane, lane_is_leading(&self->lanes, lane));
 }
 
-static double trivial_gain(const Commons *commons) {
-    return TRIVIAL_ROUNDINGS * resolution_at(commons, commons->best_score) +
-           TRIVIAL_SPREAD * commons->spread;
-}
-
 static double prior_of(const Portfolio *self, size_t arm) {
     const Commons *commons = self->lanes.commons;
-    double stepped = (double)commons->stepped / (double)commons->n;
-    double budget = (double)planned_budget(commons->run) / (double)commons->n;
-    double constrained = commons->run->constraints ? CONSTRAINED_FACTOR : 1;
     double for_models = self->lanes.models_see_more ? RESPONSES_FACTOR : 1;
     double for_fans = self->lanes.models_see_more || commons->noisy ? OUTSEEN_FACTOR : 1;
     switch (arm) {
@@ -98,29 +76,25 @@ static double prior_of(const Portfolio *self, size_t arm) {
     case LEADING_FAN:
         return LEADING_PRIOR * for_fans;
     case MODEL:
-        return MODEL_PRIOR * for_models * constrained;
+        return MODEL_PRIOR * for_models * local_factor(commons);
     case FAN:
-        return FAN_PRIOR * for_fans * constrained;
+        return FAN_PRIOR * for_fans * local_factor(commons);
     case AXES:
         return AXES_PRIOR * (commons->separable ? SEPARABLE_FACTOR : 1);
     case CMA:
-        return 1 - STEPPED_CMA_LOSS * stepped * stepped;
+        return cma_factor(commons);
     case SHADE:
-        return SHADE_PRIOR * clamp(budget / AMPLE_BUDGET, LEAST_AMPLENESS, 1) *
-               (commons->stepped ? CONSTRAINED_FACTOR : constrained);
+        return SHADE_PRIOR * shade_factor(commons);
     default:
-        return WALK_PRIOR * (1 + STEPPED_WALK_GAIN * stepped * stepped);
+        return WALK_PRIOR * walk_factor(commons);
     }
 }
 
-/* Where fresh starts of another strategy end as low as those of CMA-ES, the landscape has no large
- * trend for CMA-ES to follow, and many cheap starts are the better bet. */
 static double standing_of(const Portfolio *self, size_t arm) {
     Score own = self->arms[arm].record, rival = self->arms[CMA].record;
     if ((arm != FAN && arm != SHADE) || score_failed(own) || score_failed(rival))
         return 1;
-    return gain_of(own, rival) <= trivial_gain(self->lanes.commons) ? PEER_FACTOR
-                                                                    : OUTCLASSED_FACTOR;
+    return standing_factor(self->lanes.commons, own, rival);
 }
 
 static double weight_of(const Portfolio *self, size_t arm) {
@@ -146,8 +120,7 @@ static void end_episode(Portfolio *self, Lane *lane) {
     Arm *arm = &self->arms[index], *own = &self->arms[own_arms[lane->kind]];
     bool is_best = gain_of(episode->best, commons->best_score) <= trivial_gain(commons);
     bool has_won = is_best && episode->gain > trivial_gain(commons);
-    arm->credit *= has_won ? WIN_CREDIT : credits[index].kept;
-    arm->credit = clamp(arm->credit, credits[index].least, MOST_CREDIT);
+    arm->credit = credit_after(arm->credit, has_won, decays[index]);
     if (!episode->is_refining && score_better(episode->best, own->record))
         own->record = episode->best;
     if (index == AXES)
@@ -234,17 +207,6 @@ static void charge(Portfolio *self, const Lane *lane) {
     self->arms[index].charged = greater(self->arms[index].charged, earliest) + 1 / weight;
 }
 
-static void update_shares(Run *run, LaneKind kind) {
-    double memory =
-        greater(SHARE_MEMORY * (double)run->evaluations, (double)(LEAST_ALLOWANCE + run->parallel));
-    double total = 0;
-    run->shares[kind] += 1 / memory;
-    for (size_t k = 0; k < run->share_count; k++)
-        total += run->shares[k];
-    for (size_t k = 0; k < run->share_count; k++)
-        run->shares[k] /= total;
-}
-
 static size_t ask(ParallelDriver *driver, double *point, Note *note) {
     Portfolio *self = (Portfolio *)driver;
     Lane *lane = next_lane(self);
@@ -255,7 +217,7 @@ static size_t ask(ParallelDriver *driver, double *point, Note *note) {
     self->served++;
     lane->episode.served_at = self->served;
     charge(self, lane);
-    update_shares(self->lanes.commons->run, lane->kind);
+    note_share(self->lanes.commons->run, lane->kind, 1);
     return self->current;
 }
 

@@ -12,35 +12,22 @@
 #include "strategies/newton.h"
 #include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
+#include "strategies/sharing.h"
 #include "strategies/walk.h"
 
 /* The constants of the portfolio. All are tuned, but for those that name a paper. Lengths are
  * shares of a variable's range. */
 
-/* Credit and charges */
-#define WIN_CREDIT 2          /* the factor for a new best point */
-#define MOST_CREDIT 8         /* so that no strategy is starved */
-#define PEER_FACTOR 8         /* for fresh starts that do as well as CMA-ES */
-#define OUTCLASSED_FACTOR 0.5 /* for those that do not */
-#define LEAD_MEMORY 10        /* evaluations a variable for which a gain counts as leading */
-#define OPENING_PATIENCE 2    /* times that, for the first local search */
-#define LONG_RUN 40           /* times n + 1 known points, which have had the local opening */
-#define TRIVIAL_ROUNDINGS 1e3 /* a gain of so many times the value's resolution is no win */
-#define TRIVIAL_SPREAD 1e-9   /* nor is this share of the first values' spread */
-#define LEAST_ALLOWANCE 50    /* evaluations that an episode may plan for */
-#define SHARE_MEMORY 0.1      /* of the evaluations so far, over which shares are reported */
-#define LEAST_SHARE_MEMORY 50
+/* Charges */
+#define LEAD_MEMORY 10     /* evaluations a variable for which a gain counts as leading */
+#define OPENING_PATIENCE 2 /* times that, for the first local search */
+#define LONG_RUN 40        /* times n + 1 known points, which have had the local opening */
 
 /* What changes a prior */
-#define RESPONSES_FACTOR 20   /* the model's, with responses */
-#define ROUGH_FACTOR 0.15     /* the quasi-Newton search's, where differences are spoilt */
-#define CONSTRAINED_FACTOR 3  /* both local searches' with constraints; DE's with steps too */
-#define SEPARABLE_FACTOR 50   /* the coordinates', where the variables' effects add up */
-#define STEPPED_CMA_LOSS 0.85 /* of its prior, if all variables have steps */
-#define STEPPED_WALK_GAIN 40  /* times its prior, likewise */
-#define CONTINUING_FACTOR 12  /* the coordinates' first episode, after a long run that is known */
-#define AMPLE_BUDGET 5000     /* evaluations a variable, below which DE's prior falls */
-#define LEAST_AMPLENESS 0.01
+#define RESPONSES_FACTOR 20  /* the model's, with responses */
+#define ROUGH_FACTOR 0.15    /* the quasi-Newton search's, where differences are spoilt */
+#define SEPARABLE_FACTOR 50  /* the coordinates', where the variables' effects add up */
+#define CONTINUING_FACTOR 12 /* the coordinates' first episode, after a long run that is known */
 
 /* Local searches */
 #define FIRST_RADIUS 0.25 /* of a trust region */
@@ -78,17 +65,17 @@ typedef struct {
     double prior;
     double delay;    /* evaluations a variable: slow strategies wait for the quick ones */
     double discount; /* on its evaluations while it improves on the best */
-    double kept_credit, least_credit; /* after an episode that has not won */
+    Decay decay;
 } Traits;
 
 static const Traits traits[ARMS] = {
-    [MODEL] = {"model", 0.15, 0, 100, 0.9, 0.1},
-    [NEWTON] = {"quasi-newton", 0.15, 9, 50, 0.98, 0.1},
-    [AXES] = {"coordinates", 0.06, 10, 5, 0.5, 0.003},
-    [CMA] = {"cmaes", 1, 10, 5, 0.8, 0.1},
-    [SHADE] = {"de", 0.3, 500, 5, 0.5, 0.1},
-    [CRC] = {"crc", 0.01, 500, 5, 0.5, 0.1},
-    [WALK] = {"annealing", 0.05, 10, 5, 0.5, 0.1},
+    [MODEL] = {"model", 0.15, 0, 100, {0.9, 0.1}},
+    [NEWTON] = {"quasi-newton", 0.15, 9, 50, {0.98, 0.1}},
+    [AXES] = {"coordinates", 0.06, 10, 5, {0.5, 0.003}},
+    [CMA] = {"cmaes", 1, 10, 5, {0.8, 0.1}},
+    [SHADE] = {"de", 0.3, 500, 5, {0.5, 0.1}},
+    [CRC] = {"crc", 0.01, 500, 5, {0.5, 0.1}},
+    [WALK] = {"annealing", 0.05, 10, 5, {0.5, 0.1}},
 };
 
 typedef struct {
@@ -127,10 +114,6 @@ static bool is_local(size_t arm) {
     return arm == MODEL || arm == NEWTON;
 }
 
-static double evaluations_per_variable(Portfolio *self) {
-    return (double)planned_budget(commons_of(self)->run) / (double)commons_of(self)->n;
-}
-
 /* Whether the known points are those of a long search, which this one carries on. */
 static bool is_continuing(Portfolio *self) {
     const Commons *commons = commons_of(self);
@@ -153,26 +136,23 @@ static bool are_differences_spoilt(Portfolio *self) {
 
 static double prior_factor(Portfolio *self, size_t arm) {
     const Commons *commons = commons_of(self);
-    double stepped = (double)commons->stepped / (double)commons->n;
-    double constrained = commons->run->constraints ? CONSTRAINED_FACTOR : 1;
     switch (arm) {
     case MODEL:
         return commons->run->goal.kind == CGA_GOAL_VALUE && !has_wide_bounds(commons->run)
-                   ? constrained
+                   ? local_factor(commons)
                    : RESPONSES_FACTOR;
     case NEWTON:
-        return are_differences_spoilt(self) ? ROUGH_FACTOR : constrained;
+        return are_differences_spoilt(self) ? ROUGH_FACTOR : local_factor(commons);
     case AXES:
         if (commons->separable)
             return SEPARABLE_FACTOR;
         return is_continuing(self) && !self->arms[AXES].episodes ? CONTINUING_FACTOR : 1;
     case CMA:
-        return 1 - STEPPED_CMA_LOSS * stepped * stepped;
+        return cma_factor(commons);
     case SHADE:
-        return clamp(evaluations_per_variable(self) / AMPLE_BUDGET, LEAST_AMPLENESS, 1) *
-               (commons->stepped ? CONSTRAINED_FACTOR : constrained);
+        return shade_factor(commons);
     case WALK:
-        return 1 + STEPPED_WALK_GAIN * stepped * stepped;
+        return walk_factor(commons);
     default:
         return 1;
     }
@@ -242,7 +222,7 @@ static void begin_cma(Portfolio *self) {
     double affordable =
         (double)commons->horizon / (GENERATIONS + GENERATIONS_A_VARIABLE * (double)n);
     double first =
-        clamp(evaluations_per_variable(self) / BUDGET_A_POPULATION, 1, MOST_FIRST_POPULATIONS);
+        clamp(budget_per_variable(commons) / BUDGET_A_POPULATION, 1, MOST_FIRST_POPULATIONS);
     double wanted = (double)standard * first * exact_pow(POPULATION_GROWTH, (double)runs);
     size_t size = more(index_below(lesser(wanted, affordable), UINT32_MAX), standard);
     for (size_t i = 0; i < n; i++) { /* half-way from the best point to somewhere else */
@@ -259,20 +239,11 @@ static void begin_walk(Portfolio *self, size_t allowance) {
     walk_begin(self->walk, commons->best, commons->best_score, index_below(length, allowance + 1));
 }
 
-static double trivial_gain(Portfolio *self) {
-    Commons *commons = commons_of(self);
-    return TRIVIAL_ROUNDINGS * resolution_at(commons, commons->best_score) +
-           TRIVIAL_SPREAD * commons->spread;
-}
-
-/* Where fresh starts of another strategy end as low as those of CMA-ES, the landscape has no large
- * trend for CMA-ES to follow, and many cheap starts are the better bet. */
 static double standing_of(Portfolio *self, size_t arm) {
     const Arm *own = &self->arms[arm], *rival = &self->arms[CMA];
     if ((!is_local(arm) && arm != SHADE) || score_failed(own->record) || !rival->episodes)
         return 1;
-    return gain_of(own->record, rival->record) <= trivial_gain(self) ? PEER_FACTOR
-                                                                     : OUTCLASSED_FACTOR;
+    return standing_factor(commons_of(self), own->record, rival->record);
 }
 
 static double weight_of(Portfolio *self, size_t arm) {
@@ -346,11 +317,10 @@ static Strategy *choose(Driver *driver) {
 static void end_episode(Portfolio *self, size_t index) {
     Commons *commons = commons_of(self);
     Arm *arm = &self->arms[index];
-    double trivial = trivial_gain(self);
+    double trivial = trivial_gain(commons);
     double gap = gain_of(arm->best, commons->best_score);
     bool has_won = arm->gain > trivial && gap <= trivial;
-    arm->credit *= has_won ? WIN_CREDIT : traits[index].kept_credit;
-    arm->credit = clamp(arm->credit, traits[index].least_credit, MOST_CREDIT);
+    arm->credit = credit_after(arm->credit, has_won, traits[index].decay);
     if (!arm->is_refining && score_better(arm->best, arm->record))
         arm->record = arm->best;
     arm->in_episode = false;
@@ -363,22 +333,11 @@ static void end_episode(Portfolio *self, size_t index) {
         crc_operators_offer(self->crc, self->episode_bests + index * commons->n, arm->best);
 }
 
-static void update_shares(Portfolio *self, size_t count) {
-    Run *run = commons_of(self)->run;
-    double memory = greater(SHARE_MEMORY * (double)run->evaluations, LEAST_SHARE_MEMORY);
-    double total = 0;
-    run->shares[self->current] += (double)count / memory;
-    for (size_t arm = 0; arm < run->share_count; arm++)
-        total += run->shares[arm];
-    for (size_t arm = 0; arm < run->share_count; arm++)
-        run->shares[arm] /= total;
-}
-
 static void charge(Portfolio *self, size_t index, size_t count, double gain) {
     Arm *arm = &self->arms[index];
     arm->spent += count;
     arm->gain += gain;
-    if (gain > TRIVIAL_ROUNDINGS * resolution_at(commons_of(self), commons_of(self)->best_score))
+    if (gain > rounding_gain(commons_of(self)))
         arm->improved_at = arm->spent;
     size_t memory = LEAD_MEMORY * commons_of(self)->n + 2 * count;
     bool is_leading = arm->gain > 0 && arm->spent - arm->improved_at < memory;
@@ -411,7 +370,7 @@ static void report(Driver *driver, const Answers *answers, Score before) {
         }
     }
     charge(self, index, answers->count, gain_of(before, commons->best_score));
-    update_shares(self, answers->count);
+    note_share(commons->run, index, answers->count);
     bool is_over = self->strategies[index]->tell(self->strategies[index], answers);
     if (index == NEWTON && self->is_taking_over)
         is_over = review_takeover(self, is_over);
