@@ -3,25 +3,15 @@
  * Each strategy is owed a share of the evaluations: a prior, times its credit. Credit rises with an
  * episode that finds a new best point and falls with one that ends far from it. The strategy that
  * is furthest behind its share goes next, and one that is improving on the best is charged less. */
+#include "strategies/portfolio.h"
+
 #include "methods/methods.h"
-#include "strategies/axes.h"
-#include "strategies/cma.h"
-#include "strategies/crc_operators.h"
-#include "strategies/driver.h"
-#include "strategies/modelling.h"
-#include "strategies/newton.h"
 #include "strategies/parallel_driver.h"
-#include "strategies/shade.h"
 #include "strategies/sharing.h"
-#include "strategies/walk.h"
 
-/* The constants of the portfolio. All are tuned, but for those that name a paper. Lengths are
- * shares of a variable's range. */
-
-/* Charges */
+/* All of these are tuned. First the charges. */
 #define LEAD_MEMORY 10     /* evaluations a variable for which a gain counts as leading */
 #define OPENING_PATIENCE 2 /* times that, for the first local search */
-#define LONG_RUN 40        /* times n + 1 known points, which have had the local opening */
 
 /* What changes a prior */
 #define RESPONSES_FACTOR 20  /* the model's, with responses */
@@ -29,36 +19,10 @@
 #define SEPARABLE_FACTOR 50  /* the coordinates', where the variables' effects add up */
 #define CONTINUING_FACTOR 12 /* the coordinates' first episode, after a long run that is known */
 
-/* Local searches */
-#define FIRST_RADIUS 0.25 /* of a trust region */
-#define LEAST_FIRST_RADIUS 1e-6
-#define RESTART_RADIUS 0.2
-#define POLISHING_RADIUS 0.05
-#define MODEL_OPENING 3     /* times n + 1 evaluations, before quasi-Newton steps take over */
-#define TRUSTED_OPENING 6   /* the same from the user's start */
-#define BOLD_LENGTH 0.6     /* of the first of those steps */
-#define TRUSTED_LENGTH 0.03 /* the same from the user's start */
-#define NEWTON_BUDGET 18    /* times n + 1 evaluations that must be left for that */
-#define HOP_SHARE 0.25      /* of restarts begin near the best point */
-#define FORGETFUL_SHARE 0.7 /* of the model's fresh starts do not learn from earlier points */
-#define STEPPED_HOP_SHARE 0.7
-#define LONGEST_HOP 0.2
-#define HOP_RANGE 0.1 /* the shortest over the longest */
-#define STEPS_A_HOP 0.8
-
-/* Populations and walks */
-#define POPULATION_GROWTH 2.5   /* from one run of CMA-ES to the next; Auger and Hansen (2005): 2 */
-#define BUDGET_A_POPULATION 500 /* evaluations a variable, for each standard size in the first */
-#define MOST_FIRST_POPULATIONS 4
-#define GENERATIONS 60 /* in which CMA-ES converges, with the next for each variable */
-#define GENERATIONS_A_VARIABLE 12
-#define FIRST_SIGMA 0.15
-#define LATER_SIGMA 0.11
-/* of the first walk, with the next for each variable; then 4 times more */
-#define WALK_LENGTH 100
-#define WALK_LENGTH_A_VARIABLE 10
-
-enum { MODEL, NEWTON, AXES, CMA, SHADE, CRC, WALK, ARMS };
+/* When the quasi-Newton search takes over from the model */
+#define MODEL_OPENING 3   /* times n + 1 evaluations, before quasi-Newton steps take over */
+#define TRUSTED_OPENING 6 /* the same from the user's start */
+#define NEWTON_BUDGET 18  /* times n + 1 evaluations that must be left */
 
 typedef struct {
     const char *name;
@@ -78,47 +42,8 @@ static const Traits traits[ARMS] = {
     [WALK] = {"annealing", 0.05, 10, 5, {0.5, 0.1}},
 };
 
-typedef struct {
-    size_t in_episode, episodes;
-    size_t spent, improved_at; /* in evaluations of its own */
-    size_t is_refining;        /* whether this episode began at the best point */
-    double credit, charged;
-    double gain;  /* on the best score, in this episode */
-    Score best;   /* of this episode */
-    Score record; /* the best of its episodes that owed nothing to the best point */
-} Arm;
-
-typedef struct {
-    Driver driver;
-    TrustRegion *model;
-    Newton *newton;
-    Axes *axes;
-    Cma *cma;
-    Shade *shade;
-    CrcOperators *crc;
-    Walk *walk;
-    Strategy *strategies[ARMS]; /* NULL where one does not apply */
-    Arm arms[ARMS];
-    double *episode_bests, *start;
-    size_t current;
-    size_t unpolished; /* whether a global strategy has found the best since a local one looked */
-    size_t is_taking_over; /* whether the model's first episode waits for Newton's */
-    size_t has_seen_failure;
-} Portfolio;
-
-static Commons *commons_of(Portfolio *self) {
-    return &self->driver.commons;
-}
-
 static bool is_local(size_t arm) {
     return arm == MODEL || arm == NEWTON;
-}
-
-/* Whether the known points are those of a long search, which this one carries on. */
-static bool is_continuing(Portfolio *self) {
-    const Commons *commons = commons_of(self);
-    return commons->run->archive.known >= LONG_RUN * (commons->n + 1) &&
-           commons->run->goal.kind == CGA_GOAL_VALUE;
 }
 
 static bool is_available(Portfolio *self, size_t arm) {
@@ -158,87 +83,6 @@ static double prior_factor(Portfolio *self, size_t arm) {
     }
 }
 
-/* Decides whether a local episode starts at the best point, near it, or anywhere. Returns the
- * length of a hop to a neighbouring basin, or 0. */
-static double choose_hop(Portfolio *self, Arm *arm) {
-    Commons *commons = commons_of(self);
-    Random *random = &commons->run->random;
-    bool is_fresh = arm->episodes && !self->unpolished;
-    bool hops = is_fresh && random_chance(random, commons->stepped ? STEPPED_HOP_SHARE : HOP_SHARE);
-    arm->is_refining = self->unpolished || hops;
-    self->unpolished = false;
-    return hops ? LONGEST_HOP * exact_pow(HOP_RANGE, random_uniform(random)) : 0;
-}
-
-static void begin_model(Portfolio *self, Arm *arm) {
-    Commons *commons = commons_of(self);
-    Run *run = commons->run;
-    double hop = choose_hop(self, arm), radius = RESTART_RADIUS;
-    if (commons->best_entry < run->archive.count)
-        copy_reals(self->start, archive_point(run, commons->best_entry), commons->n);
-    else
-        to_box(run, commons->best, self->start);
-    if (!arm->episodes && is_continuing(self) && known_spread(commons))
-        radius = clamp(2 * known_spread(commons), LEAST_FIRST_RADIUS, FIRST_RADIUS);
-    else if (!arm->episodes)
-        radius = FIRST_RADIUS;
-    else if (arm->is_refining && !hop)
-        radius = POLISHING_RADIUS;
-    else {
-        double *best = self->episode_bests + MODEL * commons->n;
-        copy_reals(best, self->start, commons->n);
-        modelling_start(run, best, hop, self->start);
-    }
-    trust_region_begin(self->model, self->start, radius);
-    if (arm->episodes && !arm->is_refining && random_chance(&run->random, FORGETFUL_SHARE))
-        trust_region_ignore_past(self->model);
-}
-
-static void begin_newton(Portfolio *self, Arm *arm) {
-    Commons *commons = commons_of(self);
-    double hop = choose_hop(self, arm);
-    copy_reals(self->start, commons->best, commons->n);
-    for (size_t i = 0; hop && i < commons->n; i++) {
-        double length = commons->widths[i] ? STEPS_A_HOP * commons->widths[i] : hop;
-        self->start[i] += length * random_normal(&commons->run->random);
-        self->start[i] = clamp(self->start[i], 0, 1);
-    }
-    /* Once the model has finished with the best point, the first episode is fresh too. */
-    bool is_settled = self->arms[MODEL].episodes && !self->is_taking_over;
-    if (!arm->is_refining && (arm->episodes || is_settled))
-        unit_random(commons, self->start);
-    newton_begin(self->newton, self->start);
-    if (!arm->episodes && !is_settled && !commons->run->constraints) {
-        bool is_trusted = commons->run->given_starts || is_continuing(self);
-        newton_be_bold(self->newton, is_trusted ? TRUSTED_LENGTH : BOLD_LENGTH);
-        arm->is_refining = true; /* its result says nothing of the cheaper starts that follow */
-    }
-}
-
-static void begin_cma(Portfolio *self) {
-    Commons *commons = commons_of(self);
-    size_t n = commons->n, standard = cma_standard_size(n), runs = self->arms[CMA].episodes;
-    /* The population grows with each run, but no further than can converge in what is left. */
-    double affordable =
-        (double)commons->horizon / (GENERATIONS + GENERATIONS_A_VARIABLE * (double)n);
-    double first =
-        clamp(budget_per_variable(commons) / BUDGET_A_POPULATION, 1, MOST_FIRST_POPULATIONS);
-    double wanted = (double)standard * first * exact_pow(POPULATION_GROWTH, (double)runs);
-    size_t size = more(index_below(lesser(wanted, affordable), UINT32_MAX), standard);
-    for (size_t i = 0; i < n; i++) { /* half-way from the best point to somewhere else */
-        double anywhere = random_uniform(&commons->run->random);
-        self->start[i] = (commons->best[i] + (runs ? anywhere : self->driver.centre[i])) / 2;
-    }
-    cma_begin(self->cma, self->start, runs ? LATER_SIGMA : FIRST_SIGMA, size);
-}
-
-static void begin_walk(Portfolio *self, size_t allowance) {
-    Commons *commons = commons_of(self);
-    double first = WALK_LENGTH + WALK_LENGTH_A_VARIABLE * (double)commons->n;
-    double length = round(first * exact_pow(4, (double)self->arms[WALK].episodes));
-    walk_begin(self->walk, commons->best, commons->best_score, index_below(length, allowance + 1));
-}
-
 static double standing_of(Portfolio *self, size_t arm) {
     const Arm *own = &self->arms[arm], *rival = &self->arms[CMA];
     if ((!is_local(arm) && arm != SHADE) || score_failed(own->record) || !rival->episodes)
@@ -258,29 +102,6 @@ static size_t allowance_of(Portfolio *self, size_t arm) {
         total += is_available(self, other) ? weight_of(self, other) : 0;
     double share = weight_of(self, arm) / total;
     return LEAST_ALLOWANCE + index_below(share * (double)commons_of(self)->horizon, UINT32_MAX);
-}
-
-static void begin(Portfolio *self, size_t index) {
-    Commons *commons = commons_of(self);
-    Arm *arm = &self->arms[index];
-    size_t allowance = allowance_of(self, index);
-    arm->is_refining = index == AXES || index == CRC;
-    if (index == MODEL)
-        begin_model(self, arm);
-    else if (index == NEWTON)
-        begin_newton(self, arm);
-    else if (index == AXES)
-        axes_begin(self->axes, commons->best, commons->best_score);
-    else if (index == CMA)
-        begin_cma(self);
-    else if (index == SHADE)
-        shade_begin(self->shade, shade_size_for(commons->n, allowance), allowance, NULL);
-    else if (index == WALK)
-        begin_walk(self, allowance);
-    arm->in_episode = true;
-    arm->improved_at = arm->spent;
-    arm->gain = 0;
-    arm->best = SCORE_FAILED;
 }
 
 /* A model makes the most of the first evaluations. But plain values tell it little of a narrow
@@ -310,7 +131,7 @@ static Strategy *choose(Driver *driver) {
     self->current = next;
     driver->in_box = next == MODEL;
     if (!self->arms[next].in_episode)
-        begin(self, next);
+        episode_begin(self, next, allowance_of(self, next));
     return self->strategies[next];
 }
 
