@@ -189,9 +189,9 @@ class Dispatcher:
             self._replay(run, answer)
         else:
             before, start = run.search.evaluations, time.monotonic()
-            run.search.restore(*answer.progress)
-            # A large state is sent less often. Sending costs some times more than restoring.
-            for_size = 50 * (time.monotonic() - start) * (len(answer.progress[0]) > 2**20)
+            answer.progress.restore(run.search, run.search)
+            # A large search is handed over less often. Restoring is only a part of the cost.
+            for_size = 50 * (time.monotonic() - start) * (answer.progress.restored_bytes > 2**20)
             self._lease = max(min(2 * self._lease, _LONGEST_LEASE), for_size)
             self._note_pace(answer.seconds, run.search.evaluations - before)
         run.clear_all_but_streak()

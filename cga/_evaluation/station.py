@@ -69,7 +69,7 @@ class Station:
         worker: Worker = self._own.worker
         points = points[: worker.tape.capacity]
         try:
-            worker.send(points, len(points))
+            worker.send(points)
             while not (answer := worker.answer(worker.child.has_message(_LOOK_SECONDS))):
                 self._stop_if_ended()
         except BaseException:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cga import _core
+from cga._evaluation.handover import Handover
 from cga._objectives.base import Objective
 from cga._responses import Flat
 from cga._results.usage import Usage
@@ -119,7 +120,7 @@ class Answer(NamedTuple):
     causes: list[tuple[int, str]]
     error: BaseException | None
     seconds: float = 0.0  # of the whole job
-    progress: tuple[Any, ...] | None = None  # from a lease: the arguments of Search.restore
+    progress: Handover | None = None  # from a lease
     times: Array | None = None  # the seconds of each point
     responses: list[Flat | None] | None = None
 

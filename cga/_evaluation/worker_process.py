@@ -12,6 +12,7 @@ from typing import Any
 from cga import _core, _processes
 from cga._evaluation import inherited
 from cga._evaluation.errors_in_transit import pack
+from cga._evaluation.handover import Handover
 from cga._evaluation.task import Task
 from cga._objectives.base import PythonObjective
 from cga._processes.child import Channel
@@ -27,18 +28,20 @@ class Evaluator:
     task: Task
     new_search: Callable[[int], _core.Search] | None
     belongings: inherited.Belongings  # as found before the fork
+    _borrowed: _core.Search | None = None  # as it was given back
 
     def _lease(
-        self, function: _core.Function, index: int, state: bytes, seconds: float
+        self, function: _core.Function, index: int, handover: Handover, seconds: float
     ) -> tuple[Any, ...]:
         assert self.new_search is not None
         search, error = self.new_search(index), None
-        search.restore(state)
+        handover.restore(search, self._borrowed or search)
+        self._borrowed = search
         try:
             search.advance(function, seconds)
         except BaseException as raised:
             error = raised
-        return [], error, (search.save(), search.recorded(), search.causes)
+        return [], error, Handover.returning(search, handover.kept)
 
     def _rows(self, function: _core.Function, points: Array) -> tuple[Any, ...]:
         return *function.evaluate(points)[2:], None

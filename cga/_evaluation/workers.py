@@ -14,13 +14,15 @@ from enum import Enum, auto
 
 from cga import _core
 from cga._evaluation.errors_in_transit import unpack
+from cga._evaluation.handover import Handover
 from cga._evaluation.inherited import Belongings
 from cga._evaluation.isolation import Isolation
 from cga._evaluation.tape import TAPE_BYTES, Tape
-from cga._evaluation.task import TIMED_OUT, Answer, Job, Task
+from cga._evaluation.task import TIMED_OUT, Answer, Job, Run, Task
 from cga._evaluation.worker_process import Evaluator, runs_users_python
 from cga._processes.child import TIME_TO_EXIT, Child, Program, check_start_method, describe_end
 from cga._processes.system import readable
+from cga._values import Array
 from cga.errors import CgaError, InputError, RunError
 
 # A set-up may read a large model, so it has longer than an evaluation.
@@ -93,11 +95,14 @@ class Worker:
         self._stage, self._request = _Stage.STARTING, object()
         self._rows, self._seen, self._seen_at = 0, 0, 0.0
         self._was_lost = False  # its last process was ended from outside
+        self._lent: Run | None = None
+        self._held = 0  # records of that run, which the process has
 
     def start(self) -> None:
         crew = self._crew
         crew.flush()
         self.child.start()
+        self._held = 0
         stream = (*crew.isolation.stream, next(crew.starts))
         self._post((self._folder, stream, crew.is_forked), _Stage.STARTING)
 
@@ -106,12 +111,23 @@ class Worker:
             self.child.channel.send(message)
         self._stage, self._seen, self._seen_at = stage, 0, time.monotonic()
 
-    def send(self, request: object, rows: int) -> None:
-        """`rows` is 0 for a lease."""
+    def send(self, points: Array) -> None:
+        self._revive()
+        self._ask(points, len(points))
+
+    def lend(self, run: Run, seconds: float) -> None:
+        self._revive()
+        held = self._held if run is self._lent else 0
+        self._lent, self._held = run, 0
+        self._ask((run.index, Handover.lending(run.search, held), seconds), 0)
+
+    def _revive(self) -> None:
         if self.child.channel and self._stage is _Stage.IDLE and self.child.has_message(0):
             self.child.end()  # it died while idle, which no candidate is to blame for
         if not self.child.channel:
             self.start()
+
+    def _ask(self, request: object, rows: int) -> None:
         self._request, self._rows = request, rows
         self.tape.rewind()
         if self._stage is _Stage.IDLE:
@@ -190,9 +206,10 @@ class Worker:
         self._stage, self._was_lost = _Stage.IDLE, False
         if stopped:
             self.child.end()  # code that has stopped half-way may have left its state in pieces
-        elif any(map(_EXHAUSTED.search, dict(progress[2] if progress else causes).values())):
+        elif any(map(_EXHAUSTED.search, dict(progress.causes if progress else causes).values())):
             self.child.end(TIME_TO_EXIT)
         if progress:
+            self._held = progress.kept
             self.tape.rewind()
         values, constraints, *_, times, _ = self.tape.read()
         return Answer(
@@ -239,9 +256,9 @@ class Workers:
     def submit(self, job: Job) -> None:
         worker = next(worker for worker, held in self._jobs.items() if held is None)
         if job.points is None:
-            worker.send((job.run.index, job.run.search.save(), job.seconds), 0)
+            worker.lend(job.run, job.seconds)
         else:
-            worker.send(job.points, len(job.points))
+            worker.send(job.points)
         self._jobs[worker] = job
         self.room -= 1
 

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -256,3 +257,24 @@ except KeyboardInterrupt as error:
     print(objective(error.cga_result.x) == error.cga_result.fun)
 """
     assert command("-c", script, program=sys.executable).stdout == "True\n"
+
+
+@pytest.mark.parametrize("archive", [500, 10**6])
+def test_a_search_that_workers_borrow_many_times_has_the_same_archive(archive, start_method):
+    def objective(x):
+        time.sleep(2e-4)
+        return fail() if abs(x[0] - 0.4) < 1e-3 and abs(x[1] - 1) < 0.5 else bowl(x)
+
+    def archives(**options):
+        study = cga.study(objective, BOX, "de", runs=2, seed=4, max_evals=1500, **options)
+        tables = [result.evaluations for result in study]
+        return [(e.number.tolist(), e.x.tobytes(), e.fun.tobytes()) for e in tables], study
+
+    def fail():
+        return np.nan if os.getpid() == parent else os.abort()
+
+    parent = os.getpid()
+    with warnings.catch_warnings(action="ignore"):  # of the evaluations that are not kept
+        expected, study = archives(archive=archive)
+        assert archives(archive=archive, isolate=True)[0] == expected
+    assert 0 < sum(result.failures for result in study) < 10
