@@ -11,7 +11,11 @@ CORE_FLAGS := -std=c11 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 BUILD ?= build
 
-.PHONY: demo test lint site c-test python-test library bench clean
+# The tests start Python hundreds of times. It compiles the modules that they import, once, which is
+# far quicker than having pip compile every module of every package.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-programs lint site c-test python-test library bench clean
 
 demo: $(VENV)/installed
 	@mkdir -p build
@@ -21,8 +25,13 @@ demo: $(VENV)/installed
 
 # The C tests need no Python, so they run while the package builds.
 test:
-	@$(MAKE) --no-print-directory -j2 c-test $(VENV)/test-tools
-	@$(MAKE) --no-print-directory lint site python-test
+	@$(MAKE) --no-print-directory -j2 $(VENV)/test-tools c-test test-programs
+	@$(MAKE) --no-print-directory -j2 lint site
+	@$(MAKE) --no-print-directory python-test
+
+test-programs:
+	@tools/system-package gfortran || true
+	@tools/system-package nec2c || true
 
 # cython-lint starts pycodestyle by name.
 lint: export PATH := $(BIN):$(PATH)
@@ -50,11 +59,8 @@ $(BUILD)/checked/%.o: %.c $(HEADERS) $(wildcard tests/csrc/*.h)
 	@mkdir -p $(@D)
 	@$(CC) $(CORE_FLAGS) -O1 -g $(SANITIZE) -c $< -o $@
 
-python-test: $(VENV)/test-tools $(VENV)/installed
-	@tools/system-package gfortran || true
-	@tools/system-package nec2c || true
-	@$(BIN)/python -m compileall -q cga # the tests start cga hundreds of times
-	$(BIN)/pytest -n 2
+python-test: $(VENV)/test-tools $(VENV)/installed test-programs
+	$(BIN)/pytest -n 3 --dist worksteal # three for two cores, as many tests wait for their workers
 
 library: $(BUILD)/libcga.a
 
@@ -78,7 +84,7 @@ $(VENV)/installed: pyproject.toml setup.py $(CORE) $(HEADERS) $(CYTHON) | $(BIN)
 	@touch $@
 
 $(VENV)/test-tools: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e ".[test]"
+	PIP_COMPILE=false $(BIN)/pip install -q -e ".[test]"
 	@touch $@ $(VENV)/installed
 
 clean:

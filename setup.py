@@ -1,8 +1,10 @@
 """Builds the C core and its Cython layer into one extension module."""
 
+import os
 import shutil
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy
@@ -46,6 +48,17 @@ class BuildWithGcc(build_ext):
                 raise SystemExit("Building cga needs MinGW's gcc on the PATH; see winlibs.com")
             self.compiler = "mingw32"
         super().run()
+
+    def build_extensions(self) -> None:
+        """setuptools would compile the files of one extension one after another."""
+        compile_in_turn = self.compiler.compile
+
+        def compile_on_every_core(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                return list(pool.map(lambda path: compile_in_turn([path], **options)[0], sources))
+
+        self.compiler.compile = compile_on_every_core
+        super().build_extensions()
 
 
 core = Extension(

@@ -29,6 +29,7 @@ collect_ignore = [line.removeprefix("tests/") for line in LEFT_OUT if line.endsw
 def pytest_configure(config):
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     os.environ["MPLBACKEND"] = "agg"
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle threads would spin in every process
     # A background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "needs(program): skipped where the program is missing")
