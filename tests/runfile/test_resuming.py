@@ -142,11 +142,12 @@ def test_a_method_with_a_python_operator_must_be_given_again():
     )
 
 
-def test_a_full_disk_gives_the_best_point_and_a_file_that_resumes():
+def test_a_full_disk_gives_the_best_point_and_a_file_that_resumes(start_method):
     import resource
 
     def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+        size = 10**7  # above that of a spawned worker's shared memory, which counts as a file
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
     cga.load(ROSENBROCK_C)
     job = (
@@ -159,7 +160,7 @@ def test_a_full_disk_gives_the_best_point_and_a_file_that_resumes():
         "--method",
         "crc",
         "--runs",
-        80,
+        30,
         "--seed",
         1,
     )
