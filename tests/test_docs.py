@@ -32,6 +32,8 @@ def test_examples_run(page, tmp_path):
 def test_links_lead_somewhere_and_tables_are_filled(page):
     text = page.read_text()
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        if file.startswith("https:"):
+            continue
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
