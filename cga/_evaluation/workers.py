@@ -250,6 +250,8 @@ class Workers:
                 raise
             raise RunError(
                 f"cannot start {size} workers: {error.strerror}; ask for fewer"
+                if size > 1
+                else f"cannot start a worker: {error.strerror}"
             ) from None
         self.most_rows = worker.tape.capacity
 
