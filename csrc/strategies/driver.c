@@ -2,18 +2,28 @@
 
 #define MIDDLE 0.3 /* of each range: where a local opening starts if the user has not said */
 
-enum { GENERATION = 50 }; /* evaluations, at least */
+enum {
+    GENERATION = 50, /* evaluations, at least */
+    LARGEST_SAMPLE = 24,
+    NOMINAL_BUDGET = 10000,     /* for each variable, of a run that has no budget */
+    LEAST_CMA_GENERATIONS = 50, /* that the budget must allow the largest population */
+    LEAST_CMA_ROOM = 50,
+    MOST_CMA_ROOM = 2000,
+    MOST_CMA_NUMBERS = 2000000 /* in one population */
+};
 
 size_t driver_generation_size(const Run *run) {
     return run->goal.kind == CGA_GOAL_VALUE ? GENERATION : fewer(GENERATION, run->box.n + 1);
 }
 
 size_t planned_budget(const Run *run) {
-    return run->budget == SIZE_MAX ? 10000 * run->box.n : run->budget;
+    return run->budget == SIZE_MAX ? NOMINAL_BUDGET * run->box.n : run->budget;
 }
 
 size_t cma_largest_size(const Run *run) {
-    return more(fewer(fewer(planned_budget(run) / 50, 2000), 2000000 / run->box.n), 50);
+    size_t affordable = planned_budget(run) / LEAST_CMA_GENERATIONS;
+    size_t fitting = fewer(MOST_CMA_NUMBERS / run->box.n, MOST_CMA_ROOM);
+    return more(fewer(affordable, fitting), LEAST_CMA_ROOM);
 }
 
 double known_spread(const Commons *commons) {
@@ -60,10 +70,11 @@ static void ask_sample(Driver *self, double *points) {
     }
     for (size_t row = 0; row < size; row++) {
         to_box(run, self->points + row * n, points + row * n);
-        if (self->sampled++ < run->start_count) {
-            run_first_point(run, self->sampled - 1, points + row * n);
+        if (self->sampled < run->start_count) {
+            run_first_point(run, self->sampled, points + row * n);
             to_unit(run, points + row * n, self->points + row * n);
         }
+        self->sampled++;
     }
 }
 
@@ -79,7 +90,8 @@ static size_t ask_starts(Driver *self, double *points) {
             self->points[i] = 0.5 + MIDDLE * (random_uniform(&run->random) - 0.5);
         to_box(run, self->points, points);
     }
-    return self->sampled = more(run->start_count, 1);
+    self->sampled = more(run->start_count, 1);
+    return self->sampled;
 }
 
 /* The way to the cube and back can change the last bit, and the best point would be paid twice. */
@@ -96,11 +108,14 @@ static void place_in_box(const Driver *self, const double *point, double *x) {
 static size_t ask(Method *method, double *points) {
     Driver *self = (Driver *)method;
     const Run *run = self->commons.run;
-    if (self->opens_locally && !self->sampled)
-        return self->asked = ask_starts(self, points);
+    if (self->opens_locally && !self->sampled) {
+        self->asked = ask_starts(self, points);
+        return self->asked;
+    }
     if (!self->is_running) {
         ask_sample(self, points);
-        return self->asked = self->sample_size;
+        self->asked = self->sample_size;
+        return self->asked;
     }
     self->commons.horizon = run->budget == SIZE_MAX ? more(planned_budget(run), run->evaluations)
                                                     : run->budget - run->evaluations;
@@ -123,8 +138,9 @@ void driver_study_sample(Driver *self, const Answers *answers) {
     commons->single = true;
     score_sort(commons->run->kernels, answers->scores, answers->count, self->order, self->scratch);
     while (valid < answers->count && !score_failed(answers->scores[self->order[valid]])) {
-        double value = answers->scores[self->order[valid++]].value;
+        double value = answers->scores[self->order[valid]].value;
         commons->single &= fabs(value) < 1e38 && (double)(float)value == value;
+        valid++;
     }
     size_t half = fewer(valid / 2 + 1, valid);
     memset(self->centre, 0, n * sizeof *self->centre);
@@ -199,7 +215,7 @@ void driver_start(Driver *self, Run *run) {
     KEEP(run, commons->noisy);
     KEEP(run, commons->is_noise_tested);
     KEEP(run, commons->separable);
-    self->sample_size = more(fewer(2 * n + 2, 24), run->start_count);
+    self->sample_size = more(fewer(2 * n + 2, LARGEST_SAMPLE), run->start_count);
     self->centre = kept_reals(run, 1, n);
 }
 

@@ -5,7 +5,6 @@
 #include "strategies/parallel_driver.h"
 #include "strategies/shade.h"
 
-#define LEAST_SIGMA 1e-9           /* of a start from known points */
 enum { SCREENED_ALLOWANCE = 300 }; /* trials a variable, as those that are rejected cost nothing */
 
 typedef struct {

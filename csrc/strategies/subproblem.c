@@ -13,9 +13,14 @@
 #define IDLE_DAMPING 1e-4            /* over the gain: so little changes nothing */
 #define LENGTH_TOLERANCE 0.05        /* of the reach */
 #define ENOUGH 0.01                  /* a round's gain, over the gain so far */
+#define DAMPING_GROWTH 100           /* while no damping is known to be enough */
+#define MOST_DAMPING_RATIO 1e4       /* of one damping and the next */
+#define CUT_RATIO 3                  /* by which a move that gains nothing is shortened */
+#define LEAST_EXPANSION 0.01 /* of the reach: the length over which the goal is differenced */
 #define FAR 1e30
 
 enum { MOST_ROUNDS = 7, FEW_ROUNDS = 3, MOST_DAMPINGS = 12, MOST_CUTS = 6 };
+enum { CURVATURE_INTERVAL = 3 }; /* rounds, as finding it is costly */
 enum { LARGE_PROGRAM = 500000 }; /* figures times n^2 */
 enum { WORST, SLACK, EXTRAS };   /* the quadratic program's variables after the move */
 
@@ -242,14 +247,18 @@ static void solve_in_ball(Subproblem *self) {
         if (fabs(length - 1) <= LENGTH_TOLERANCE || (length < 1 && damping <= 2 * idle) ||
             round == MOST_DAMPINGS)
             return;
-        *(length < 1 ? &high : &low) = damping;
+        if (length < 1)
+            high = damping;
+        else
+            low = damping;
         double rate = (1 / length - last_reciprocal) / (damping - last);
         double next = damping + (1 - 1 / length) / rate;
         if (!(next > low && next < high))
-            next = low == 0 ? idle : high == INFINITY ? 100 * low : sqrt(low * high);
+            next = low == 0 ? idle : high == INFINITY ? DAMPING_GROWTH * low : sqrt(low * high);
         last = damping;
         last_reciprocal = 1 / length;
-        self->damping = clamp(next, greater(least, damping / 1e4), damping * 1e4);
+        self->damping =
+            clamp(next, greater(least, damping / MOST_DAMPING_RATIO), damping * MOST_DAMPING_RATIO);
     }
 }
 
@@ -303,7 +312,7 @@ static double try_correction(Subproblem *self) {
 static double improve(Subproblem *self, size_t round) {
     size_t n = self->n;
     find_slope(self);
-    if (round % 3 == 1 || round == 0 || self->forecast->aim.is_squares) /* it is costly */
+    if (round % CURVATURE_INTERVAL == 1 || round == 0 || self->forecast->aim.is_squares)
         find_curvature(self);
     set_rows(self, self->figures);
     solve_in_ball(self);
@@ -316,7 +325,7 @@ static double improve(Subproblem *self, size_t round) {
     }
     double share = 1;
     for (size_t cut = 0; !(gain > 0) && cut < MOST_CUTS; cut++) {
-        share /= 3;
+        share /= CUT_RATIO;
         gain = try_move(self, share);
     }
     if (!(gain > 0))
@@ -342,7 +351,7 @@ static void descend(Subproblem *self) {
         /* The first round had no multipliers to weigh the curvatures with. */
         if (round > 0 && gain <= ENOUGH * total)
             return;
-        length = clamp(length_of(self->step, self->n), 0.01 * self->reach, self->reach);
+        length = clamp(length_of(self->step, self->n), LEAST_EXPANSION * self->reach, self->reach);
     }
 }
 
