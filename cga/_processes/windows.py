@@ -195,7 +195,12 @@ def open_library(path: str | Path) -> ctypes.CDLL:
         for folder in os.get_exec_path():
             with suppress(OSError):
                 stack.enter_context(os.add_dll_directory(folder))
-        return ctypes.CDLL(os.path.abspath(path))
+        try:
+            return ctypes.CDLL(os.path.abspath(path))
+        except FileNotFoundError:  # whose own text blames the library's path
+            raise OSError(
+                f"{path} needs a DLL that is not on the PATH, such as its compiler's libgfortran"
+            ) from None
 
 
 def physical_memory() -> int:

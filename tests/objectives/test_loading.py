@@ -1,5 +1,6 @@
 import ctypes
 import math
+import os
 import pickle
 import subprocess
 import sys
@@ -171,7 +172,9 @@ def test_missing_things_say_what_to_do(monkeypatch):
     with pytest.raises(ValueError, match="declares float func_"):
         cga.load(VALLEY_C, convention="c")
     monkeypatch.setenv("FC", "no-such-compiler")
-    with pytest.raises(ValueError, match="apt-get install gfortran"):
+    with pytest.raises(
+        ValueError, match="MinGW" if os.name == "nt" else "apt-get install gfortran"
+    ):
         cga.load(FORTRAN / "bessel.f")
 
 

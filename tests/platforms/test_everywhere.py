@@ -76,6 +76,15 @@ def test_a_killed_job_leaves_no_process_and_resumes():
     assert (result["x"], result["fun"]) == ON_LINUX
 
 
+def test_the_menu_sets_up_a_job_and_runs_it():
+    write("f.py", f"def func(x):\n    return {VALLEY}")
+    answers = ["3", "2", "-2 2 all", "16", "1", "save", "", "run", "read", "best", "exit", "exit"]
+    printed = command("menu", "f.py", input="\n".join(answers)).stdout
+    result = cga.read("o1").best
+    assert (result.x.tolist(), result.fun) == ON_LINUX
+    assert printed.count("9.996672496e-13") == 2 and Path("settings.toml").exists()
+
+
 def test_a_deck_is_tuned_by_several_workers():
     job = ("nec", EXAMPLES / "nec/dipole.nec", "--tune", "--goal", "minimize swr", "--seed", 1)
     result = command_json(*job, "--parallel", 2, "--max-evals", 40, "--write", "best.nec")
