@@ -8,10 +8,12 @@ theme:
   name: readthedocs
   highlightjs: false # it would be fetched from elsewhere
 
+extra_css: [site.css]
+
 nav:
   - First steps:
       - index.md
-      - antenna-tutorial.md
+      - Antenna tutorial: antenna-tutorial.md
       - from-crc.md
       - upgrading.md
   - Tasks:
@@ -56,8 +58,6 @@ plugins:
         python:
           paths: [.]
           options:
-            # The package imports its names lazily, so they are read from the running package.
-            force_inspection: true
             show_source: false
             show_bases: false
             show_root_heading: true
