@@ -52,6 +52,7 @@ def best_design(name: str, rival: str, seed: int) -> np.ndarray:
     if rival == "cga auto":
         search = cga.maximize if job.values.get("maximize") else cga.minimize
         return search(objective, bounds, max_evals=job.values["max_evals"], seed=seed, **options).x
+    objective(np.mean(bounds, axis=1))  # settles how it is called; the next line is quicker
     function = objective._function(len(bounds), (), False)
     return (
         Meter(lambda x: function.evaluate(np.ascontiguousarray(x[None]))[0][0], 50_000)
