@@ -10,7 +10,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, *languages):
-    return re.findall(rf"^```({'|'.join(languages)})\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(
+        rf"^```({'|'.join(languages)})\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    )
 
 
 @fortran
@@ -30,21 +32,21 @@ def test_examples_run(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_tables_are_filled(page):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         if file.startswith("https:"):
             continue
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
     assert not re.search(r"<!-- table: .* -->\n(?!\|)", text)
 
 
 def test_the_parameters_page_is_current():
     printed = command(ROOT / "tools/parameters.py", "--print", program=sys.executable).stdout
-    assert printed == (ROOT / "docs/parameters.md").read_text()
+    assert printed == (ROOT / "docs/parameters.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("python/*.py")), ids=lambda path: path.name)

@@ -27,7 +27,7 @@ def findings(tmp_path_factory):
     folder = tmp_path_factory.mktemp("typing")
     write(folder / "mistakes.py", "\n".join(["import cga", *MISTAKES]))
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        blocks = re.findall(r"^```python\n(.*?)^```", page.read_text(), re.M | re.S)
+        blocks = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
         write(folder / f"page_{page.stem.replace('-', '_')}.py", "".join(blocks))
     flags = ["--strict", "--allow-untyped-defs", "--allow-untyped-calls", "--allow-redefinition"]
     flags += ["--ignore-missing-imports", "--follow-imports=silent", "--no-error-summary"]

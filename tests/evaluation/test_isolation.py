@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -97,8 +98,8 @@ def test_no_process_outlives_its_parent(tmp_path, number, start_method):
     ("action", "cause"),
     [
         (lambda: os._exit(0), "status 0"),
-        (os.abort, "SIGABRT"),
-        (lambda: sys.exit(2), "exit(2)"),
+        (os.abort, "aborted|status 3" if os.name == "nt" else "SIGABRT"),
+        (lambda: sys.exit(2), r"exit\(2\)"),
         (lambda: 1 / 0, "ZeroDivisionError"),
     ],
 )
@@ -118,7 +119,7 @@ def test_a_protected_python_objective_fails_as_nan_would(action, cause, vectoriz
     result, expected = run(action, isolate=True, on_error="skip"), run(lambda: np.nan)
     assert outcome(result) == outcome(expected) and result.failures >= least_failures
     assert [f.evaluation for f in result.failed] == [f.evaluation for f in expected.failed]
-    assert all(cause in failure.cause for failure in result.failed)
+    assert all(re.search(cause, failure.cause) for failure in result.failed)
 
 
 def test_a_crash_repeats_no_evaluation(start_method):

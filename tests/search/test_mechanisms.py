@@ -296,9 +296,9 @@ def test_f2_and_the_effective_tolerance():
 
 
 def test_the_manuals_lists_name_tests_and_files_that_exist():
-    rows = re.findall(r"^\|.*", (ROOT / "docs/papers.md").read_text(), re.M)
+    rows = re.findall(r"^\|.*", (ROOT / "docs/papers.md").read_text("utf-8"), re.M)
     sources = [*ROOT.glob("tests/**/test_*.py"), *ROOT.glob("tests/csrc/*.c")]
-    tests = re.findall(r"(?:def test_|TEST\()(\w+)", "".join(p.read_text() for p in sources))
+    tests = re.findall(r"(?:def test_|TEST\()(\w+)", "".join(p.read_text("utf-8") for p in sources))
     listed = re.findall(r"`(\w+)\*`", "\n".join(rows))
     assert len(listed) > 30
     assert [start for start in listed if not any(t.startswith(start) for t in tests)] == []
