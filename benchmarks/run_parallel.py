@@ -42,7 +42,7 @@ class Problem:
         return value
 
     def one_round(self, points: object) -> list[float]:
-        values = self._function(np.asarray(points).tolist())
+        values = list(self._function(np.asarray(points).tolist()))
         self.gap = min(self.gap, min(values) - self._function.optimum.y)
         self.rounds_left -= 1
         return values
@@ -180,8 +180,8 @@ def yagi_rounds(seed: int, workers: int = 16, rounds: int = 30) -> float:
 
 def yagi() -> None:
     rounds = [yagi_rounds(seed) for seed in range(1, 11)]
-    row = (sum(np.isfinite(rounds)), f"{np.median(rounds):g}", f"{max(rounds):g}")
-    publish("parallel yagi", ["Seeds of 10 within 30 rounds", "Median rounds", "Most"], [row])
+    row = (sum(np.isfinite(rounds)), f"{np.median(rounds):g}")
+    publish("parallel yagi", ["Seeds of 10 within 30 rounds", "Median rounds"], [row])
 
 
 def _own_time(variables: int, workers: int, evaluations: int) -> float:
