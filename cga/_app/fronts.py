@@ -37,9 +37,9 @@ def design_as_dict(design: FrontDesign) -> dict[str, Any]:
 
 
 def announcement(objective: Objective, goal: Any, variables: int) -> str:
-    between = ", ".join(goal) if isinstance(goal, list) else "the objectives"
+    between = f" ({', '.join(goal)})" if isinstance(goal, list) else ""
     subject = output.subject(objective, None)
-    return f"Seeking the front of {subject} ({between}): {output.count(variables, 'variable')}."
+    return f"Seeking the front of {subject}{between}: {output.count(variables, 'variable')}."
 
 
 def write_deck(study: Study, design: FrontDesign, target: str | None) -> Path:

@@ -4,10 +4,13 @@ import csv
 import html
 import json
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from support import EXAMPLES, FORTRAN, command, command_json, fortran
+from support import EXAMPLES, FORTRAN, command, command_json, fortran, wait_for, write
 
 import cga
 from cga._app import reader
@@ -27,6 +30,19 @@ def test_a_front_is_run_resumed_and_read():
         assert (float(row["area"]), float(row["deflection"])) == (area, deflection)
         assert stress <= 16
     assert "cga read o1 design knee" in command("read", "best", status=2).stderr
+
+
+def test_a_killed_front_resumes_to_the_unbroken_one():
+    pause = "import os, time\ndef func(x):\n    time.sleep(0.03 * os.path.exists('slowly'))\n"
+    pause += "    print(end='x', file=open('calls', 'a'))\n"
+    write("f.py", pause + "    return x[0], (1 + x[1] ** 2) / x[0]"), write("slowly", "")
+    words = "run f.py --bounds=0.1:1,-1:2 --pareto --max-evals=400 --seed=1".split()
+    job = subprocess.Popen([sys.executable, "-m", "cga", *words])
+    wait_for(lambda: Path("calls").exists() and Path("calls").stat().st_size >= 20)
+    job.kill(), job.wait()
+    assert 10 < cga.read("o1").nfev < 400
+    Path("slowly").unlink()
+    assert command_json("resume")["fun"] == command_json(*words, "-o", "whole")["fun"]
 
 
 def test_the_reader_picks_designs():
