@@ -14,6 +14,7 @@
 #define MUTATION_CHANCE 0.5 /* after a crossover */
 #define MUTATION_INDEX 15
 #define ALWAYS_PREVIEWED 2000 /* children; later ones ever more rarely, to save time */
+enum { LEAP_INTERVAL = 25 };  /* children */
 enum { LENGTHS = 8, REPEATED_STEPS = 2 };
 enum { LITTER = 16, SMALL_LITTER = 2 }; /* candidates for a child */
 
@@ -170,12 +171,29 @@ static bool breed(Breeder *self, const Birth *birth, double *child) {
     return has_child;
 }
 
+/* Credit soon starves long steps, yet only they find a part of the front that lies apart from the
+ * rest, often at a bound. So leaps take each variable in turn to its upper bound, then each to its
+ * lower bound, then each to a random place. Returns whether the child is new. */
+static bool leap(Breeder *self, Birth *birth, double *child) {
+    Run *run = run_of(self);
+    size_t leaps = self->children / LEAP_INTERVAL, i = leaps % run->box.n;
+    const double places[] = {1, 0, random_uniform(&run->random)};
+    double place = places[leaps / run->box.n % 3];
+    birth->variation = ONE_VARIABLE;
+    birth->length = 0;
+    copy_reals(child, elite_point(self->elite, birth->parent), run->box.n);
+    child[i] = run->box.lower[i] + place * range_of(run, i);
+    return settle(self, child);
+}
+
 void breeder_ask(Breeder *self, double *child, Birth *birth) {
     Random *random = &run_of(self)->random;
     self->children++;
     for (size_t attempt = 0; attempt < OPERATORS; attempt++) {
         size_t rays = random_chance(random, END_CHANCE) ? self->elite->k : self->elite->rays;
         birth->parent = self->elite->owners[random_below(random, rays)];
+        if (!attempt && self->children % LEAP_INTERVAL == 0 && leap(self, birth, child))
+            return;
         birth->variation = credit_draw(&self->operators, OPERATORS, EVEN_SHARE, random);
         birth->length = credit_draw(self->lengths + birth->variation, LENGTHS, EVEN_SHARE, random);
         if (breed(self, birth, child))

@@ -31,11 +31,12 @@ void elite_levels(const Elite *self, size_t entry, double *levels) {
         levels[j] = (levels[j] - self->ideal[j]) / self->range[j];
 }
 
-/* r - u, squeezed so that it stays above 0. */
+/* r - u, squeezed so that it stays above 0. It falls so slowly that a point beats AXIS_TILT however
+ * far outside the scale it lies; otherwise a front that has shrunk to one end would stay there. */
 static float headroom(double level) {
     if (level <= 1)
         return (float)(1 + MARGIN - greater(level, LOWEST_LEVEL));
-    double far = FAR_HEADROOM / (1 + exact_log(lesser(level, 1e300)));
+    double far = FAR_HEADROOM / (1 + exact_log(1 + exact_log(lesser(level, 1e300))));
     return (float)(MARGIN * greater(MARGIN / (MARGIN + level - 1), far));
 }
 

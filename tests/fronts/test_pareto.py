@@ -75,6 +75,16 @@ def test_concave_and_broken_fronts(function, most, loss):
     assert most - loss < front.hypervolume(np.ones(front.fun.shape[1])) <= most
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_front_of_which_most_points_see_only_one_end_is_found_whole(seed):
+    def quarter_circle(x):
+        radius, angle = 1 + ((x[1:] - 0.37) ** 2).sum(), math.pi / 2 * x[0] ** 200
+        return radius * math.cos(angle), radius * math.sin(angle)
+
+    front = cga.pareto(quarter_circle, [(0, 1)] * 6, max_evals=1500, seed=seed)
+    assert front.hypervolume([1, 1]) > 0.8 * (1 - math.pi / 4)
+
+
 def test_nsga2_converges():
     front = cga.pareto(concave, [(0, 1)] * 5, "nsga2", seed=1)
     assert front.nfev == 10_100
