@@ -15,4 +15,4 @@ def connect(path: Path, mode: str, seconds: float) -> sqlite3.Connection:
     address = path.absolute().as_uri()
     if not address.startswith("file:///"):  # SQLite wants a network share as a path, not a host
         address = address.replace("file://", "file:////", 1)
-    return sqlite3.connect(f"{address}?{query}", seconds, isolation_level=None, uri=True)
+    return sqlite3.connect(f"{address}?{query}", timeout=seconds, isolation_level=None, uri=True)
