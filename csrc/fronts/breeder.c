@@ -14,6 +14,7 @@
 #define MUTATION_CHANCE 0.5 /* after a crossover */
 #define MUTATION_INDEX 15
 #define ALWAYS_PREVIEWED 2000 /* children; later ones ever more rarely, to save time */
+enum { LEAP = OPERATORS };    /* a variation that takes no part in the credit */
 enum { LEAP_INTERVAL = 25 };  /* children */
 enum { LENGTHS = 8, REPEATED_STEPS = 2 };
 enum { LITTER = 16, SMALL_LITTER = 2 }; /* candidates for a child */
@@ -179,8 +180,7 @@ static bool leap(Breeder *self, Birth *birth, double *child) {
     size_t leaps = self->children / LEAP_INTERVAL, i = leaps % run->box.n;
     const double places[] = {1, 0, random_uniform(&run->random)};
     double place = places[leaps / run->box.n % 3];
-    birth->variation = ONE_VARIABLE;
-    birth->length = 0;
+    birth->variation = LEAP;
     copy_reals(child, elite_point(self->elite, birth->parent), run->box.n);
     child[i] = run->box.lower[i] + place * range_of(run, i);
     return settle(self, child);
@@ -203,8 +203,10 @@ void breeder_ask(Breeder *self, double *child, Birth *birth) {
 }
 
 void breeder_reward(Breeder *self, const Birth *birth, double gain) {
+    if (birth->variation >= LEAP)
+        return;
     credit_record(&self->operators, birth->variation, gain, OPERATOR_MEMORY);
-    credit_record(self->lengths + birth->variation % OPERATORS, birth->length, gain, LENGTH_MEMORY);
+    credit_record(self->lengths + birth->variation, birth->length, gain, LENGTH_MEMORY);
 }
 
 void breeder_remember(Breeder *self, size_t entry, size_t parent) {

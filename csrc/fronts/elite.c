@@ -13,6 +13,9 @@
 #define FASTEST_SHRINK 0.5      /* of a range, at one rescaling */
 enum { RAYS_OF_A_CURVE = 512 }; /* with two objectives; a power of two, as is MOST_RAYS */
 
+/* Points further out count as this far, which still lets them take a ray on an axis. Otherwise a
+ * front that has shrunk to one end would stay there. */
+#define FARTHEST_LEVEL 1e8
 #define AXIS_TILT 1e-4    /* of the first rays, so that an end is not dominated */
 #define LOWEST_LEVEL -1e3 /* so that t^k stays finite */
 #define LEAST_RANGE 1e-12 /* of the ideal value; less is rounding */
@@ -31,12 +34,11 @@ void elite_levels(const Elite *self, size_t entry, double *levels) {
         levels[j] = (levels[j] - self->ideal[j]) / self->range[j];
 }
 
-/* r - u, squeezed so that it stays above 0. It falls so slowly that a point beats AXIS_TILT however
- * far outside the scale it lies; otherwise a front that has shrunk to one end would stay there. */
+/* r - u, squeezed so that it stays above 0. */
 static float headroom(double level) {
     if (level <= 1)
         return (float)(1 + MARGIN - greater(level, LOWEST_LEVEL));
-    double far = FAR_HEADROOM / (1 + exact_log(1 + exact_log(lesser(level, 1e300))));
+    double far = FAR_HEADROOM / (1 + exact_log(lesser(level, FARTHEST_LEVEL)));
     return (float)(MARGIN * greater(MARGIN / (MARGIN + level - 1), far));
 }
 
