@@ -107,7 +107,7 @@ def plot_front(
             colour = 3 - across - up
             dots = _draw_scatter(axes, picture, across, up, colour)
             figure.colorbar(dots, ax=axes, label=plain(picture.objectives[colour]))
-        panels[0].legend(handles=panels[0].lines, frameon=False)
+        panels[0].legend(handles=panels[0].lines)  # framed, or its star would look like a design
     else:
         figure = new_figure(width + 4.4, 4.2, to_show and path is None)
         panels = figure.subplots(1, 2, width_ratios=[width, 4])
