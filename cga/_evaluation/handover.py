@@ -33,7 +33,8 @@ class Handover(NamedTuple):
 
     @property
     def restored_bytes(self) -> int:
-        return len(self.state) + self.kept * self.records.itemsize * self.records.shape[1]
+        width: int = self.records.shape[1]
+        return len(self.state) + self.kept * width * self.records.itemsize
 
     def restore(self, search: _core.Search, holder: _core.Search) -> None:
         """`holder` has the earlier records, and may be the same search."""
