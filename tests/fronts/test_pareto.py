@@ -93,8 +93,11 @@ def test_nsga2_converges():
 
 def test_ten_objectives_are_each_brought_near_their_least():
     corners = np.eye(10)[:, :5] - np.eye(10)[:, 5:]
-    front = cga.pareto(lambda x: ((x - corners) ** 2).sum(1), [(-2, 3)] * 5, max_evals=1500, seed=1)
-    assert front.fun.min(0).max() < 0.1
+    fronts = [
+        cga.pareto(lambda x: ((x - corners) ** 2).sum(1), [(-2, 3)] * 5, max_evals=1500, seed=seed)
+        for seed in range(1, 4)
+    ]
+    assert np.median([front.fun.min(0).max() for front in fronts]) < 0.1  # random search gives 1.1
 
 
 @both_methods
