@@ -12,6 +12,7 @@ import cga
 from cga._app import keys
 from cga._app.grouped_help import Flag, GroupedCommand
 from cga._app.output import say
+from cga._app.setting_values import NO_PERCENT
 from cga.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def _flag(key: keys.Key) -> Callable[[_Command], _Command]:
         return option(
             f"--{name}",
             is_flag=False,
-            flag_value=keys.NO_PERCENT,
+            flag_value=NO_PERCENT,
             metavar=key.metavar,
             help=key.help,
         )

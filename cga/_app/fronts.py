@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cga._app import output
-from cga._app.keys import READERS
+from cga._app.setting_values import READERS
 from cga._objectives.base import Objective
 from cga._results.front import Front, FrontDesign, front_of
 from cga._results.study import Study

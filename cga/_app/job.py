@@ -8,7 +8,7 @@ from typing import Any
 
 from cga import _core
 from cga._app import keys
-from cga._app.keys import Range
+from cga._app.setting_values import Range
 from cga._components import Component
 from cga._objectives.base import Objective
 from cga._objectives.loading import load

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from cga import _tables, methods  # noqa: F401 (methods registers the classes)
-from cga._app.keys import READERS
+from cga._app.setting_values import READERS
 from cga._components import Component, component
 from cga._tables import Parameter
 from cga._values import unknown_name

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from cga._app import fronts, output
 from cga._app.evaluations import print_evaluations
-from cga._app.keys import READERS
 from cga._app.prompts import GoingBack, ask, pick, show
+from cga._app.setting_values import READERS
 from cga._read import read_study
 from cga._results.front import is_front
 from cga._results.study import Study

@@ -9,8 +9,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from cga._app.job import Job
-from cga._app.keys import KEYS, READERS, SINGULARS, VARIABLES, Range, listed_range, written_range
+from cga._app.keys import KEYS, SINGULARS, VARIABLES
 from cga._app.method_data import read_component, tidy_keys
+from cga._app.setting_values import READERS, Range, listed_range, written_range
 from cga._components import Component
 from cga._text import MEGABYTE, read_text, relative_path, warn_if_guessed, write_whole
 from cga._values import unknown_name

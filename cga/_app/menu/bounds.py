@@ -8,10 +8,10 @@ from functools import partial
 
 from cga import _core
 from cga._app.job import Job
-from cga._app.keys import READERS, Range
 from cga._app.menu.methods import shown
 from cga._app.output import count
 from cga._app.prompts import ask, show
+from cga._app.setting_values import READERS, Range
 from cga._objectives.native.objective import NativeObjective
 from cga._search.front_options import is_compiled
 from cga._search.variables import make_variables

@@ -15,7 +15,7 @@ from typing import Any
 from cga._app import keys, output
 from cga._app.check import check_job
 from cga._app.job import Job
-from cga._app.keys import KEYS, READERS
+from cga._app.keys import KEYS
 from cga._app.menu import settings
 from cga._app.menu.bounds import ask_bounds, bounds_text, set_bounds
 from cga._app.menu.methods import ask_method, ask_parameter, locate, shown, value_at
@@ -23,6 +23,7 @@ from cga._app.menu.wording import GUIDE, ITEMS, NUMBER_OF, Item, in_menu_terms
 from cga._app.prompts import WIDTH, GoingBack, ask, choose, pick, show, typed_ahead
 from cga._app.reader import reader_menu
 from cga._app.running import resume_job, run_job
+from cga._app.setting_values import READERS
 from cga._app.settings_file import load_settings, save_settings
 from cga._components import Component, component
 from cga._objectives.python_file import split_name

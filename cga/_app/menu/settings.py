@@ -10,9 +10,10 @@ from typing import Any
 
 from cga._app import keys
 from cga._app.job import Job
-from cga._app.keys import KEYS, READERS
+from cga._app.keys import KEYS
 from cga._app.menu.methods import shown
 from cga._app.prompts import WIDTH, ask, pick, show
+from cga._app.setting_values import READERS
 from cga._goals.goal import make_goal
 from cga._objectives.programs.printed_responses import parse_responses
 from cga._search.options import Options
