@@ -34,6 +34,7 @@ class Brief:
     upper: Array
     is_log: Any
     is_discrete: Any
+    is_switch: Any  # it has two values
     goal: Goal | None = None  # None also where its functions are no longer at hand
     point_limits: tuple[str, ...] = ()  # the last of the constraints
     has_tolerance: bool = False
@@ -44,11 +45,14 @@ class Brief:
     def of(cls, settings: Mapping[str, Any], **more: Any) -> "Brief":
         """From the variables' settings."""
         lower, upper = np.array(settings["bounds"], float).T
-        is_log, is_discrete = np.zeros(len(lower), bool), np.array(settings["step"]) > 0
+        step = np.array(settings["step"])
+        is_log, is_discrete = np.zeros(len(lower), bool), step > 0
+        is_switch = upper - lower < 1.5 * step
         for index, scale in settings.get("scales", ()):
             (is_log if scale == "log" else is_discrete)[index] = True
+            is_switch[index] = scale != "log" and len(scale) == 2
         more["choices"] = tuple((i, s) for i, s in settings.get("scales", ()) if s != "log")
-        return cls(tuple(settings["names"]), lower, upper, is_log, is_discrete, **more)
+        return cls(tuple(settings["names"]), lower, upper, is_log, is_discrete, is_switch, **more)
 
     @classmethod
     def from_file(cls, settings: Mapping[str, Any]) -> "Brief":

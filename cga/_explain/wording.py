@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from cga._explain.explanation import Explanation, Margin
 
 _MOST_IN_BRIEF = 12
@@ -84,16 +86,25 @@ def _variable_lines(explanation: Explanation) -> list[str]:
     return lines
 
 
+def _telling_bounds(explanation: Explanation) -> dict[str, str]:
+    """A switch lies on a bound whatever its value, and so does some city of an order."""
+    brief, cities = explanation.brief, np.arange(len(explanation.x))
+    if len(cities) > 2 and (np.sort(explanation.x) == cities).all():
+        return {}
+    is_switch = dict(zip(brief.names, brief.is_switch, strict=True))
+    return {name: side for name, side in explanation.on_bounds.items() if not is_switch[name]}
+
+
 def in_brief(explanation: Explanation) -> list[str]:
-    """What the commands print. It is empty for a job with neither limits nor a fit."""
+    """What the commands print: the limits, a fit's errors, and the bounds that may hold it back."""
     lines = _limit_lines(explanation, is_brief=True)
     if explanation.figures.is_fit:
         errors = list(explanation.uncertainties.items())
         texts = [f"{name} {'unknown' if math.isnan(e) else f'{e:.3g}'}" for name, e in errors]
         more = ", ..." * (len(texts) > _MOST_IN_BRIEF)
         lines.append(f"Standard errors: {', '.join(texts[:_MOST_IN_BRIEF])}{more}.")
-    if lines and explanation.is_feasible and explanation.on_bounds:
-        lines.append(f"It lies on {_listed(explanation.on_bounds)}.")
+    if explanation.is_feasible and (bounds := _telling_bounds(explanation)):
+        lines.append(f"It lies on {_listed(bounds)}.")
     return lines
 
 

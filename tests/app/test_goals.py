@@ -79,6 +79,21 @@ def test_limits_on_variables_need_no_goal_and_can_be_checked_first():
     assert result.evaluations.x.sum(axis=1).min() >= 2
 
 
+@pytest.mark.parametrize(
+    ("bounds", "line"),
+    [
+        ("a=0:5,b=0:5", "It lies on the lower bound of b."),
+        ("a=-9:1:1,b=-5:5", "It lies on the upper bound of a."),
+        ("a=0:5,b=-5:5", ""),
+        ("a=0:1:1,b=3/4", ""),
+    ],
+)
+def test_a_result_on_a_bound_says_so_unless_it_had_no_other_place(bounds, line):
+    write("f.py", "def func(x): return (x[0] - 2) ** 2 + (x[1] + 1) ** 2")
+    printed = command("run", "f.py", "--bounds", bounds, "--max-evals", 40, "--seed", 1).stdout
+    assert [each for each in printed.splitlines() if "lies on" in each] == [line] * bool(line)
+
+
 def test_another_limit_or_goal_is_not_mistaken_for_the_old_one():
     def total(x):
         return x.sum()
