@@ -104,8 +104,8 @@ GOALS = _table(
     Key(
         "limits",
         "texts",
-        "Such as 'width + gap <= 2' or 'swr < 1.5 @ 144MHz:146MHz'. Without a goal, the worst "
-        "margin is widened.",
+        "Such as 'width + gap <= 2' or 'swr < 1.5 @ 144MHz:146MHz'. With responses and no goal, "
+        "the worst margin is widened.",
         "LIMIT",
         ("--limit",),
     ),

@@ -16,6 +16,7 @@ from cga.errors import InputError
 _Answer = TypeVar("_Answer")
 _LONGEST_LINE = 2**20
 WIDTH = 79  # that fits a terminal of 80 columns
+_OF_THE_MENU = ("run", "exit", "quit", "q", "menu", "save", "cancel")  # typed at the wrong prompt
 
 _ahead: list[str] = []
 
@@ -72,6 +73,10 @@ def typed_ahead(answer: str) -> Iterator[None]:
         _ahead.clear()
 
 
+def has_typed_ahead() -> bool:
+    return bool(_ahead)
+
+
 def ask(
     question: str,
     read: Callable[[str], _Answer],
@@ -89,9 +94,8 @@ def ask(
         answer = _ahead.pop() if _ahead else _next_line(f"{prompt} ").strip()
         if answer.lower() in ("?", "help") and explanation is not None:
             show(explanation or f"{question}.")
-            show(
-                f"Enter takes {suggestion}. " * bool(suggestion) + "Type back to leave it as it is."
-            )
+            enter = f"Enter takes {suggestion}. " * (suggestion not in ("", "back"))
+            show(f"{enter}Type back to leave it as it is.")
             continue
         if answer.lower() == "back" and explanation is not None:
             raise GoingBack
@@ -99,6 +103,8 @@ def ask(
             return read(answer or suggestion)
         except InputError as error:
             show(f"Invalid entry: {error}")
+            if explanation is not None and answer.lower() in _OF_THE_MENU:
+                show("Type back to leave this question first.")
 
 
 def _spelling(word: str) -> str:

@@ -109,7 +109,7 @@ def test_a_program_and_its_own_files():
     write("mesh.py", "exec(open('in.txt').read()); open('mesh', 'w').write(str(width))")
     write("solve.py", "print('loss =', abs(float(open('mesh').read()) - 2.2))")
     answers = ["command python mesh.py; python solve.py", "edit in.txt", "results -", "bounds 1"]
-    answers += ["width 20%", "goal minimize loss", "", "method auto", "", "max_evals 12", "run"]
+    answers += ["width 20%", "goal minimize loss", "method auto", "", "max_evals 12", "run"]
     command("menu", input="\n".join(answers) + "\n")
     assert cga.read("o1").best.x == pytest.approx([2.2], abs=0.02)
 
@@ -127,6 +127,23 @@ def test_slips_are_refused_or_read_as_they_were_meant():
     assert job.method.mutation == cga.mutation.NonUniform(probability=0.05)
     for answer in ("bounds -5 5", "bounds -5:5,-5:5,-5:5"):
         assert [each[:2] for each in settings_after(answer).values["bounds"]] == [(-5, 5)] * 3
+
+
+@pytest.mark.parametrize(
+    ("typed", "chance"), [("crossover 1", 1), ("crossover 85%", 0.85), ("10 5 %", 0.05)]
+)
+def test_a_number_behind_an_operators_word_is_its_probability(typed, chance):
+    assert settings_after(typed).method.crossover == cga.crossover.Combined(probability=chance)
+
+
+def test_limits_typed_one_by_one_all_hold_and_a_new_goal_replaces_the_old():
+    typed = ["limit x1 > 9", "limit none", "limit x1 + x2 > 1", "limit x3 < 2", "limit x3 < 2"]
+    job = settings_after(*typed, "goal worst", "goal squares")
+    assert (job.values["limits"], job.values["goals"]) == (["x1 + x2 > 1", "x3 < 2"], ["squares"])
+
+
+def test_a_question_names_the_way_out_to_one_who_wants_the_menu():
+    assert "Type back" in command("menu", input="runs\nexit\nback\nexit\n").stdout
 
 
 def test_an_array_that_is_declared_larger_than_it_is_used():

@@ -66,7 +66,9 @@ def _read_choice(text: str) -> tuple[str, str]:
         return "help" * (text.lower() in ("?", "help")), ""
     word, *rest = re.split(r"\s*=\s*|\s+", re.sub(r"(?i)^max\s+(?=[et])", "max_", text), maxsplit=1)
     name, answer = _name_chosen(word), "".join(rest)
-    is_chance = name in ("crossover", "mutation") and re.fullmatch(r"0?\.\d+", answer)
+    # Behind the word a number is a chance; behind the item's number it chooses an operator.
+    chance = r"0?\.\d+" if word.isdigit() else r"[\d.]+(?:e-\d+)? *%?"
+    is_chance = name in ("crossover", "mutation") and re.fullmatch(chance, answer)
     return f"{name}.probability" if is_chance else name, answer
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from cga import _tables
 from cga._app.method_data import first, holder_of, read_value, with_value
 from cga._app.prompts import ask, choose, show
+from cga._app.setting_values import READERS
 from cga._components import Component, component
 from cga._tables import Parameter
 from cga.errors import InputError
@@ -120,6 +121,8 @@ def ask_parameter(method: Component, path: list[str], skip: tuple[str, ...] = ()
     if parameter.kind not in ("part", "parts"):
 
         def read(text: str) -> Component:
+            if parameter.name == "probability" and text.endswith("%"):
+                text = repr(READERS["number"]("the percentage", text[:-1]) / 100)
             is_same = text == shown(current)  # an accepted suggestion stays the method's to adapt
             return method if is_same else _with_typed(method, path, text)
 

@@ -12,7 +12,7 @@ from cga._app import keys
 from cga._app.job import Job
 from cga._app.keys import KEYS
 from cga._app.menu.methods import shown
-from cga._app.prompts import WIDTH, ask, pick, show
+from cga._app.prompts import WIDTH, ask, has_typed_ahead, pick, show
 from cga._app.setting_values import READERS
 from cga._goals.goal import make_goal
 from cga._objectives.programs.printed_responses import parse_responses
@@ -48,6 +48,10 @@ _CHECKS: dict[str, Callable[[list[str]], object]] = {
 }
 _STEP = re.compile(r"""(?:'[^']*'|"[^"]*"|\\.|[^;])+""")  # up to a semicolon outside quotes
 _MOST_ROWS = 21
+_HOW_TO_CHOOSE = (
+    "A group's letter, such as b, lists its settings with their meanings. A setting's name, such "
+    "as max_evals, asks for its value. Each is the flag of that name in cga run."
+)
 
 
 def value_text(job: Job, name: str) -> str:
@@ -73,14 +77,24 @@ def _ask_by_line(job: Job, name: str) -> None:
             _CHECKS.get(name, len)(KEYS[name].read((*texts, text)))
         return text
 
-    show(f"{KEYS[name].help} Now: {value_text(job, name)}")
-    text = ask("The first one, or none (Enter changes nothing)", read, "", KEYS[name].help)
+    # One that is typed behind its name joins the others, unless it is a goal: those would add up.
+    if is_single := has_typed_ahead():
+        texts += job.values.get(name, []) * (name != "goals")
+    else:
+        show(f"{KEYS[name].help} Now: {value_text(job, name)}")
+    question = "It, or none" if is_single else "The first one, or none"
+    text = ask(f"{question} (Enter changes nothing)", read, "", KEYS[name].help)
     if not text:
         return
+    if text.lower() == "none":
+        texts.clear()
     while text and text.lower() != "none":
-        texts.append(text)
-        text = ask("Another one (Enter if there is no more)", read, "", KEYS[name].help)
+        texts += [text] * (text not in texts)
+        more = "Another one (Enter if there is no more)"
+        text = "" if is_single else ask(more, read, "", KEYS[name].help)
     _set(job, name, KEYS[name].read(tuple(texts)) if texts else None)
+    if is_single and len(texts) > 1:
+        show(f"The {name} are now {value_text(job, name)}. To clear them, type {name} none.")
 
 
 def _ask_value(job: Job, name: str) -> None:
@@ -159,7 +173,7 @@ def ask_other(job: Job) -> None:
         return word if word in _GROUPS else _NUMBERED[pick(text, _NUMBERED, keys.SINGULARS)]
 
     show(_groups_text())
-    while (name := ask("Setting", read, "back", _groups_text())) in _GROUPS:
+    while (name := ask("Setting", read, "back", _HOW_TO_CHOOSE)) in _GROUPS:
         show(_group_text(job, _GROUPS[name]))
     if name != "back":
         ask_setting(job, name)
