@@ -25,6 +25,10 @@ class GoingBack(Exception):
     """The user has left a question unanswered."""
 
 
+class NoValidAnswer(EOFError):
+    """The input has ended in a question that was given answers meant for the menu."""
+
+
 def _next_line(prompt: str) -> str:
     if sys.stdin is None:
         raise EOFError
@@ -88,10 +92,19 @@ def ask(
     ? shows the explanation, and back raises GoingBack. With None, `read` gets them like any answer.
     """
     *above, prompt = _wrapped(f"{question} [{suggestion}]:" if suggestion else f"{question}:")
+    refused = ""
     while True:
         if not _ahead:
             print("".join(f"{line}\n" for line in above), end="")
-        answer = _ahead.pop() if _ahead else _next_line(f"{prompt} ").strip()
+        try:
+            answer = _ahead.pop() if _ahead else _next_line(f"{prompt} ").strip()
+        except EOFError:
+            if refused.lower() not in _OF_THE_MENU or explanation is None:
+                raise
+            raise NoValidAnswer(
+                f"the question '{question}' took '{refused}' for its answer, and then the input "
+                "ended; give it an answer first, or an empty line"
+            ) from None
         if answer.lower() in ("?", "help") and explanation is not None:
             show(explanation or f"{question}.")
             enter = f"Enter takes {suggestion}. " * (suggestion not in ("", "back"))
@@ -102,6 +115,7 @@ def ask(
         try:
             return read(answer or suggestion)
         except InputError as error:
+            refused = answer
             show(f"Invalid entry: {error}")
             if explanation is not None and answer.lower() in _OF_THE_MENU:
                 show("Type back to leave this question first.")

@@ -1,5 +1,7 @@
 """The menu as its user sees it, on a terminal of 80 by 24."""
 
+import re
+
 import pexpect
 import pyte
 import pytest
@@ -109,7 +111,7 @@ def test_a_program_and_its_own_files():
     write("mesh.py", "exec(open('in.txt').read()); open('mesh', 'w').write(str(width))")
     write("solve.py", "print('loss =', abs(float(open('mesh').read()) - 2.2))")
     answers = ["command python mesh.py; python solve.py", "edit in.txt", "results -", "bounds 1"]
-    answers += ["width 20%", "goal minimize loss", "method auto", "", "max_evals 12", "run"]
+    answers += ["width 20%", "goal minimize loss", "method auto", "max_evals 12", "run"]
     command("menu", input="\n".join(answers) + "\n")
     assert cga.read("o1").best.x == pytest.approx([2.2], abs=0.02)
 
@@ -144,6 +146,27 @@ def test_limits_typed_one_by_one_all_hold_and_a_new_goal_replaces_the_old():
 
 def test_a_question_names_the_way_out_to_one_who_wants_the_menu():
     assert "Type back" in command("menu", input="runs\nexit\nback\nexit\n").stdout
+
+
+@pytest.mark.parametrize("typed", ["method crc", "method binary", "selection tournament"])
+def test_a_method_or_operator_that_is_set_at_once_asks_no_more(typed):
+    method = settings_after(typed).method
+    assert typed.split()[1] in (method.name, method.selection.name)
+
+
+def test_piped_answers_that_are_out_of_step_fail():
+    done = command("menu", write("f.c", THREE), input="bounds -5 5\nruns\nrun\nexit\n", status=2)
+    assert "took 'exit' for its answer" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [("limit x1 > 2", "limits"), ("max", "maximize"), ("population 20", "method"), ("seed 1", "")],
+)
+def test_resuming_names_the_changes_that_it_does_not_take(change, named):
+    answers = ["bounds -5 5", "seed 1", "max_evals 200", "run", change, "resume", "300"]
+    printed = command("menu", write("f.c", THREE), input="\n".join(answers) + "\n").stdout
+    assert re.findall(r"not with the menu's (.*?)\.", printed) == [named] * bool(named)
 
 
 def test_an_array_that_is_declared_larger_than_it_is_used():

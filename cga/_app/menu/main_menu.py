@@ -20,7 +20,7 @@ from cga._app.menu import settings
 from cga._app.menu.bounds import ask_bounds, bounds_text, set_bounds
 from cga._app.menu.methods import ask_method, ask_parameter, locate, shown, value_at
 from cga._app.menu.wording import GUIDE, ITEMS, NUMBER_OF, Item, in_menu_terms
-from cga._app.prompts import WIDTH, GoingBack, ask, choose, pick, show, typed_ahead
+from cga._app.prompts import WIDTH, GoingBack, NoValidAnswer, ask, choose, pick, show, typed_ahead
 from cga._app.reader import reader_menu
 from cga._app.running import resume_job, run_job
 from cga._app.setting_values import READERS
@@ -64,6 +64,8 @@ def _read_choice(text: str) -> tuple[str, str]:
         return "help", _name_chosen(asked[1])
     if text.lower() in ("", "?", "help", "menu", "back"):
         return "help" * (text.lower() in ("?", "help")), ""
+    if budget := re.fullmatch(r"(?i)max\s+(\d+)", text):
+        raise InputError(f"type max_evals {budget[1]} or max_time {budget[1]}")
     word, *rest = re.split(r"\s*=\s*|\s+", re.sub(r"(?i)^max\s+(?=[et])", "max_", text), maxsplit=1)
     name, answer = _name_chosen(word), "".join(rest)
     # Behind the word a number is a chance; behind the item's number it chooses an operator.
@@ -88,6 +90,7 @@ class Menu:
     def __init__(self, job: Job, settings_path: str = "settings.toml") -> None:
         self._job, self._settings_path = job, settings_path
         self._saved, self._status = copy.deepcopy(job), output.DONE
+        self._last_run: Job | None = None
 
     @property
     def _method(self) -> Component:
@@ -192,9 +195,16 @@ class Menu:
 
     def _run(self) -> None:
         self._complete()
-        self._status = output.BAD_INPUT
+        self._status, self._last_run = output.BAD_INPUT, copy.deepcopy(self._job)
         self._status = run_job(self._job)
         self._recall_value()
+
+    def _unused_in_resuming(self) -> list[str]:
+        """The settings that may differ from the run file's, and that resuming does not take."""
+        now, then = self._job, self._last_run or Job(method=self._job.method)
+        taken = {"objective", "output", *keys.EXECUTION, *keys.BUDGET}
+        names = [n for n in KEYS if n not in taken and now.values.get(n) != then.values.get(n)]
+        return names + ["method"] * (now.method != then.method)
 
     def _go_on(self) -> None:
         path = self._job.values.get("output", "o1")
@@ -220,6 +230,11 @@ class Menu:
         job = Job(self._job.given(keys.EXECUTION) | budget)
         self._status = resume_job(path, job, False, False, True)
         self._recall_value()
+        if unused := self._unused_in_resuming():
+            show(
+                f"Warning: {path} went on with its own settings, not with the menu's "
+                f"{', '.join(unused)}. For those type run; known {path} would reuse its points."
+            )
 
     def _offer_to_save(self) -> None:
         if self._job != self._saved and ask(
@@ -313,6 +328,8 @@ class Menu:
                 while done != "exit":
                     show("\n(Enter shows the menu.)" if done in _WITH_ANSWERS else self._screen())
                     done = self._step()
-            except EOFError:
+            except EOFError as ending:
                 print("\nEnd of input.")
+                if isinstance(ending, NoValidAnswer):
+                    raise InputError(str(ending)) from None
         return self._status

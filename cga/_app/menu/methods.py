@@ -6,7 +6,7 @@ from typing import Any
 
 from cga import _tables
 from cga._app.method_data import first, holder_of, read_value, with_value
-from cga._app.prompts import ask, choose, show
+from cga._app.prompts import ask, choose, has_typed_ahead, show
 from cga._app.setting_values import READERS
 from cga._components import Component, component
 from cga._tables import Parameter
@@ -127,9 +127,12 @@ def ask_parameter(method: Component, path: list[str], skip: tuple[str, ...] = ()
             return method if is_same else _with_typed(method, path, text)
 
         return ask(_question(parameter), read, shown(current))
+    is_at_once = has_typed_ahead()
     method = _choose_part(
         parameter, first(current), lambda part: with_value(method, path, lambda _: part)
     )
+    if is_at_once:
+        return method
     found = locate(method, path)
     assert found is not None
     for name in _to_ask(first(getattr(found[0], parameter.name))):
@@ -160,11 +163,12 @@ def _carried_over(old: Component, new: Component) -> Component:
 
 def ask_method(current: Component, elsewhere: set[str]) -> Component:
     """`elsewhere` names the parameters that have menu items of their own."""
+    is_at_once = has_typed_ahead()
     name = choose(
         "Method", {name: row.help for name, row in _tables.table("method").items()}, current.name
     )
     method = current if name == current.name else _carried_over(current, component("method", name))
     for parameter in _to_ask(method):
-        if parameter not in elsewhere:
+        if parameter not in elsewhere and not is_at_once:
             method = ask_parameter(method, [parameter], tuple(elsewhere))
     return method
