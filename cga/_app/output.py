@@ -174,6 +174,8 @@ def describe_value(study: "Study") -> str:
     best, notes = study.best, []
     if figure := _figure(study.settings.get("goal")):
         notes.append(figure)
+    if (study.settings.get("recipe") or {}).get("purpose", {}).get("seeks_match"):
+        notes.append("worst SWR, plus a cost for changing the deck")
     if best._shape and best._shape.is_mask:
         notes.append("worst excess over the limits")
     if best.repeats:

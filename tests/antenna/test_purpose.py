@@ -171,6 +171,7 @@ def test_a_dipole_moves_to_a_band_that_is_named():
     assert Deck("a-best.nec").frequencies == [14.175]
     command("report", "o1", "-o", "r.html")
     page = open("r.html", encoding="utf-8").read()  # noqa: SIM115
+    assert "worst SWR, plus a cost for changing the deck" in page
     marks = ["The antenna as written", "Cutting list", f"{result['values']['element']:.3f} m"]
     assert np.diff([page.index(each) for each in [*marks, "Convergence"]]).min() > 0
 
