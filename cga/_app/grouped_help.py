@@ -53,7 +53,14 @@ class GroupedCommand(click.Command):
         single = [p for p in gathering.params if isinstance(p, click.Option) and not p.multiple]
         for option in single:
             option.multiple = True
-        values = gathering.make_parser(ctx).parse_args(list(args))[0]
+        try:
+            values = gathering.make_parser(ctx).parse_args(list(args))[0]
+        except click.NoSuchOption as error:
+            if error.option_name in ("--minimize", "--minimise"):  # Click suggests the opposite
+                raise InputError(
+                    f"minimising is the default; leave {error.option_name} out"
+                ) from None
+            raise
         flags = {option.name: option.opts[-1] for option in single if option.name}
         given = {flag: values[name] for name, flag in flags.items() if values.get(name)}
         for flag, name in (("--set", "assignments"), ("--vary", "vary")):

@@ -26,6 +26,10 @@ def test_maximising_has_both_spellings():
         assert run.make_context("run", [flag]).params["maximize"] is True
 
 
+def test_minimising_is_not_mistaken_for_its_opposite():
+    assert "minimising is the default" in command("run", "--minimize", status=2).stderr
+
+
 def test_help_all_has_every_flag():
     printed = command("run", "--help-all").stdout
     shown = [each for each in cli.commands["run"].params if not getattr(each, "hidden", True)]
