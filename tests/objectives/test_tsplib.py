@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import command_json, every_encoding, write
+from support import command, command_json, every_encoding, write
 
 import cga
 from cga._objectives.tsplib import parse_tsplib
@@ -30,6 +30,7 @@ def test_coordinates(encode):
 
 def test_from_the_command_line():
     assert command_json("run", write("a.tsp", RECTANGLE.lower()))["fun"] == 140
+    assert "lies on" not in command("run", "a.tsp").stdout
 
 
 @pytest.mark.parametrize(
