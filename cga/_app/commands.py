@@ -306,6 +306,7 @@ def report(run_files: tuple[str, ...], output: str, watch: bool) -> int:
 
     paths, target = list(dict.fromkeys(run_files or ["o1"])), Path(output)
     report.check_names(paths, target)
+    report.keep_what_is_no_page(target)
     if watch:
         watching.watch(paths, target)
     else:

@@ -116,5 +116,9 @@ def page(title: str, parts: list[str], script: str = "", reload: int = 0) -> str
     )
 
 
+def is_page(start: bytes) -> bool:
+    return start.lower().startswith(b"<!doctype html")
+
+
 def without_reloading(content: bytes) -> bytes:
     return re.sub(rb'<meta http-equiv="refresh"[^>]*>|<p class="live">[^<]*</p>', b"", content)

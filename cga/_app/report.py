@@ -1,5 +1,6 @@
 """`cga report`: one page for one run file, or for several side by side."""
 
+import shutil
 import statistics
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations, filterfalse
@@ -10,6 +11,7 @@ from cga._app.fronts import is_of_a_deck
 from cga._app.job_words import describe_job, describe_task, method_with_defaults
 from cga._app.reader import settings_table
 from cga._explain import wording
+from cga._processes import is_left_alone
 from cga._results import plots
 from cga._results.differences import differences, in_words, ranges_of, shortened
 from cga._results.front import is_front
@@ -17,7 +19,7 @@ from cga._results.scatter import plot_variables
 from cga._results.study import Study
 from cga._results.table import Table
 from cga._results.timeline import plot_timeline
-from cga._text import write_whole
+from cga._text import backup_name, write_whole
 from cga.errors import CgaError, InputError
 
 _MOST_FILES = 20
@@ -117,6 +119,8 @@ def _workers_picture(study: Study) -> list[str]:
 def _opening(study: Study) -> list[str]:
     parts = [html.element("h2", f"{study.name}: {study.settings['objective']}")]
     state = "" if study.finished else "\nThe job has not finished, so this is how it stands."
+    if state and is_left_alone(study.name):
+        state += f" It has stopped, and `cga resume {study.name}` carries it on."
     return [*parts, html.paragraphs(describe_job(study) + state)]
 
 
@@ -201,6 +205,16 @@ def check_names(paths: Sequence[str], target: Path) -> None:
             raise InputError(
                 f"the report would overwrite the run file {target}; name another with -o"
             )
+
+
+def keep_what_is_no_page(target: Path) -> None:
+    if not target.is_file() or not target.stat().st_size:
+        return
+    with target.open("rb") as file:
+        is_page = html.is_page(file.read(64))
+    if not is_page:
+        shutil.copy2(target, backup := backup_name(target.absolute()))
+        output.say(f"The earlier {target} is kept as {backup.name}.")
 
 
 def write_page(target: Path, parts: list[str], script: str = "", reload: int = 0) -> None:

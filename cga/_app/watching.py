@@ -7,6 +7,7 @@ from pathlib import Path
 from cga._app import html
 from cga._app.output import say
 from cga._app.report import write_page, write_report
+from cga._processes import is_left_alone
 from cga._read import read_study
 from cga.errors import RunFileError
 
@@ -15,8 +16,9 @@ _PATIENCE = 4  # times the processor time that a page took, so that the job keep
 _GLANCE = 0.5  # seconds between two looks at the files
 
 
-def _stamps(paths: Sequence[str]) -> list[int | None]:
-    return [file.stat().st_mtime_ns if file.exists() else None for file in map(Path, paths)]
+def _stamps(paths: Sequence[str]) -> list[tuple[int, bool] | None]:
+    files = map(Path, paths)
+    return [(f.stat().st_mtime_ns, is_left_alone(f)) if f.exists() else None for f in files]
 
 
 def _refresh(paths: Sequence[str], target: Path) -> bool:

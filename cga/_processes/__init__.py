@@ -6,7 +6,7 @@ names. `system.py` picks one of them.
 
 from cga._processes.apart import call_apart
 from cga._processes.forking import parent_only
-from cga._processes.lock import Lock
+from cga._processes.lock import Lock, is_left_alone
 from cga._processes.output import flush_output, output_is_logged, output_to
 from cga._processes.system import LIBRARY_SUFFIX, describe_exit, open_library, split_command
 
@@ -16,6 +16,7 @@ __all__ = [
     "call_apart",
     "describe_exit",
     "flush_output",
+    "is_left_alone",
     "open_library",
     "output_is_logged",
     "output_to",

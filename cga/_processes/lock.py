@@ -1,11 +1,29 @@
 """A lock that keeps other jobs from a file."""
 
 import os
+import socket
 from contextlib import suppress
 from pathlib import Path
 
 from cga._processes.forking import parent_only
 from cga._processes.system import try_lock
+
+
+def _lock_file(path: str | Path) -> Path:
+    return Path(f"{os.path.realpath(path)}.lock")
+
+
+def is_left_alone(path: str | Path) -> bool:
+    """Whether no process can be holding the lock. Trying it would keep out a job that starts."""
+    import psutil
+
+    try:
+        number, _, machine = _lock_file(path).read_text("utf-8").partition(" ")
+        return machine == socket.gethostname() and psutil.Process(int(number)).status() == "zombie"
+    except (FileNotFoundError, psutil.NoSuchProcess):
+        return True
+    except (OSError, ValueError, psutil.Error):  # Windows lets nobody read a file that is locked
+        return False
 
 
 class Lock:
@@ -16,7 +34,7 @@ class Lock:
     """
 
     def __init__(self, path: str | Path) -> None:
-        self._path = Path(f"{os.path.realpath(path)}.lock")
+        self._path = _lock_file(path)
         while True:
             self._file = self._path.open("ab")
             try:
@@ -31,6 +49,9 @@ class Lock:
                     break
             self._file.close()
         parent_only.add(self._file)
+        with suppress(OSError):
+            self._file.truncate(0)
+            os.write(self._file.fileno(), f"{os.getpid()} {socket.gethostname()}".encode())
 
     def release(self) -> None:
         try:

@@ -241,6 +241,7 @@ def has_record_locks(path: os.PathLike[str]) -> bool:
 
 def try_lock(file: IO[bytes]) -> None:
     """Raises BlockingIOError if another holds the lock, and OSError if there are no locks."""
+    file.seek(0)  # as the lock is on the next byte
     try:
         msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
     except PermissionError:

@@ -196,7 +196,7 @@ def _round(
         "method": str(settings["method"]["name"]),
         "maximize": settings["maximize"],
         "names": tuple(settings["names"]),
-        "log": log if os.path.exists(log) else None,
+        "log": log if os.path.exists(log) and os.path.getsize(log) else None,
         "constraints": np.full(min(int(settings["constraints"]), 100_000), math.nan),
         "_share_names": tuple(settings["share_names"]),
         "_origin": origin_of(settings),
