@@ -31,7 +31,7 @@ BANDS = (
 COMPARISON = (
     "Left: the best value so far against the evaluations spent, as the median of each study's runs "
     "with their middle half shaded. Right: the value at which each run ended, best first, in the "
-    "same colours. {better} is better in both."
+    "same colours. {better}"
 )
 _CONVERGENCE = (
     "Convergence: the best value so far against the evaluations spent; {better} is better. A curve "
@@ -48,7 +48,10 @@ _SHARES = (
 
 
 def comparison(studies: list[Study]) -> str:
-    return COMPARISON.format(better="Higher" if studies[0].maximize else "Lower")
+    sides = {"Higher" if study.maximize else "Lower" for study in studies}
+    if len(sides) > 1:
+        return COMPARISON.format(better="Some minimise and some maximise, so they are no rivals.")
+    return COMPARISON.format(better=f"{sides.pop()} is better in both.")
 
 
 def convergence(study: Study, has_shares: bool) -> str:

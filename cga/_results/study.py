@@ -217,6 +217,8 @@ class Study(Sequence[Result]):
         if p < SIGNIFICANCE:
             winner, loser = names if 2 * u > len(self) * len(other) else names[::-1]
             verdict = f"{winner} beats {loser} (p = {p:.2g})."
+        elif 2 / math.comb(len(self) + len(other), len(self)) >= SIGNIFICANCE:  # the least p
+            verdict += " So few runs could not show one; give each at least 4."
         note = f"{names[0]} wins {wins} run{'s' * (wins != 1)} and {names[1]} wins {losses}, "
         note += f"with {ties} tie{'s' * (ties != 1)}.\n"
         if alone := abs(len(self) - len(other)):

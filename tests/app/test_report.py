@@ -1,12 +1,14 @@
 """The page of `cga report`: the job in words, captions, comparisons and --watch."""
 
 import re
+import subprocess
+import sys
 import threading
 from html import unescape
 from pathlib import Path
 
 import pytest
-from support import command, wait_for
+from support import command, wait_for, write
 
 import cga
 
@@ -73,3 +75,36 @@ def test_a_watched_page_reloads_itself_until_the_job_ends(monkeypatch):
     cga.resume("o1", bowl)
     wait_for(lambda: not watcher.is_alive())
     assert "100 evaluations;" in text_of() and "refresh" not in page.read_text("utf-8")
+
+
+def test_a_page_tells_a_killed_job_from_one_that_runs():
+    write("f.py", "import time\ndef func(x): time.sleep(0.1); return x[0] ** 2")
+    job = subprocess.Popen(
+        [sys.executable, "-m", "cga", "run", "f.py", "--bounds", "-5:5", "--method", "random"]
+    )
+    try:
+        wait_for(lambda: Path("o1").exists() and len(cga.read("o1")))
+        command("report")
+        assert "has not finished" in text_of() and "has stopped" not in text_of()
+    finally:
+        job.kill(), job.wait()
+    command("report")
+    assert "It has stopped, and `cga resume o1`" in text_of() and "printed" not in text_of()
+
+
+def test_a_page_replaces_only_a_page():
+    cga.minimize(bowl, [(-5, 5)], max_evals=10, output="o1")
+    write("model.py", "mine")
+    for _ in range(2):
+        command("report", "-o", "model.py")
+    assert [path.read_text() for path in Path().glob("model.py.*")] == ["mine"]
+
+
+def test_a_comparison_ranks_only_what_it_can():
+    job = {"objective": bowl, "bounds": [(-5, 5)], "max_evals": 10}
+    low, high = cga.study(runs=3, output="low", **job), cga.study(runs=4, **job)
+    assert "So few runs" in low.compare(high).summary["verdict"]  # p is at least 2 / 35
+    assert "So few runs" not in high.compare(high).summary["verdict"]
+    cga.maximize(output="high", **job)
+    command("report", "low", "high")
+    assert "Some minimise and some maximise" in text_of() and "better in both" not in text_of()
