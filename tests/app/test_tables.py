@@ -239,3 +239,10 @@ def test_a_responses_name_cannot_steer_the_terminal(code):
     )
     printed = command("read", "o1", "front", "--csv").stdout + repr(front)
     assert (printed + cga.read("o1").evaluations.to_csv()).replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize("cost", ["$12.50", "(12.50)", "12.5 kg", "EUR 12.50", "12%"])
+def test_a_column_of_dressed_numbers_is_not_passed_over_for_another(cost):
+    table = write("old.csv", f"run,x1,cost\n1,0.5,{cost}\n2,0.7,{cost}\n")
+    with pytest.raises(cga.InputError, match="'run', 'cost'|under 'cost'"):
+        cga.minimize(bowl, [(0, 2)], known=table, max_evals=0)

@@ -107,3 +107,9 @@ def test_an_optimizer_takes_known_points():
     optimizer = cga.Optimizer(BOX, known=([[0.4] * 3], [0.0]), seed=1, max_evals=30)
     assert not (optimizer.ask() == 0.4).all(axis=1).any()
     np.testing.assert_array_equal(optimizer.result.x, [0.4] * 3)
+
+
+def test_known_failures_that_close_off_designs_are_named():
+    known = [[0], [1], [2]], [1, np.nan, 1]
+    with pytest.warns(cga.CgaWarning, match="1 of the known points are failures"):
+        cga.minimize(lambda x: abs(x[0] - 1), [(0, 2)], integrality=True, known=known)

@@ -410,13 +410,6 @@ def test_noise_with_few_values_is_not_taken_for_a_change():
         assert cga.minimize(counted, BOX, known=first, noisy=True, max_evals=9).nfev == 9
 
 
-@pytest.mark.parametrize("cost", ["$12.50", "(12.50)", "12.5 kg", "EUR 12.50", "12%"])
-def test_a_column_of_dressed_numbers_is_not_passed_over_for_another(cost):
-    table = write("old.csv", f"run,x1,cost\n1,0.5,{cost}\n2,0.7,{cost}\n")
-    with pytest.raises(cga.InputError, match="'run', 'cost'|under 'cost'"):
-        cga.minimize(bowl, LINE, known=table, max_evals=0)
-
-
 @pytest.mark.parametrize("table", [dict, pd.Series])
 def test_a_change_that_spares_the_best_old_point_is_seen_in_the_data(table):
     prices = table({"steel": 10.0, "brass": 12.0})
@@ -443,12 +436,6 @@ def test_a_job_that_never_worked_hands_on_no_failures():
         assert cga.minimize(from_file, known="o1", **job).success
     with pytest.warns(cga.CgaWarning, match="start the job anew"):
         cga.resume("o1", from_file, max_evals=60)
-
-
-def test_known_failures_that_close_off_designs_are_named():
-    known = [[0], [1], [2]], [1, np.nan, 1]
-    with pytest.warns(cga.CgaWarning, match="1 of the known points are failures"):
-        cga.minimize(lambda x: abs(x[0] - 1), LINE, integrality=True, known=known)
 
 
 @pytest.mark.parametrize("new", [{"limits": "mass < 1"}, {"goal": "minimize mass"}])
