@@ -3,9 +3,11 @@
 import math
 import os
 import random
+import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from glob import glob
 from pathlib import Path
 
 import numpy as np
@@ -56,19 +58,22 @@ class Job:
         return not breaks and not np.isnan(self.value(x)).any()
 
     def __call__(self, x):
-        with open("calls", "ab") as log:
+        # Each writer has its own log, as Windows does not append atomically.
+        with open(f"calls-{os.getpid()}-{threading.get_ident()}", "ab") as log:
             log.write(x.tobytes())
-        with suppress(FileNotFoundError):
-            if os.path.getsize("calls") >= x.nbytes * int(Path("fuse").read_text()):
-                os.remove("fuse")
+        with suppress(FileNotFoundError, FileExistsError):
+            last_call = int(Path("fuse").read_text())
+            if sum(map(os.path.getsize, glob("calls-*"))) >= x.nbytes * last_call:
+                os.mkdir("blown")
                 raise KeyboardInterrupt
         if np.isnan(self.value(x)).any():
             raise cga.EvaluationError("diverged")
         return self.value(x) if self.form in ("minimum", "maximum") else self.responses(x)
 
     def take_calls(self):
-        calls = np.fromfile("calls").reshape(-1, len(self.kinds))
-        os.remove("calls")
+        calls = np.concatenate(list(map(np.fromfile, glob("calls-*")))).reshape(-1, len(self.kinds))
+        for log in glob("calls-*"):
+            os.remove(log)
         return calls
 
     @property
