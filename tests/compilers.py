@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 import os
+import shutil
 import sys
 import sysconfig
 from functools import cache
@@ -10,8 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import numpy.f2py
+import pytest
 from support import command
 
+_IN_MINGW = {"cc": "gcc", "c++": "g++"}
 _numbers = itertools.count()
 
 
@@ -19,7 +22,10 @@ def compiler_for(path):
     variable, usual = {".c": ("CC", "cc"), ".cpp": ("CXX", "c++")}.get(
         Path(path).suffix, ("FC", "gfortran")
     )
-    return os.environ.get(variable, usual)
+    compiler = os.environ.get(variable, _IN_MINGW.get(usual, usual) if os.name == "nt" else usual)
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    return compiler
 
 
 def shared_library(path, *flags):
