@@ -159,6 +159,12 @@ def test_stopping_never_ends_the_interpreter(statement):
     assert 0 <= result.fun < 1e-3 and all(failure.x[0] < 0 for failure in result.failed)
 
 
+def test_a_routine_starts_afresh_more_often_than_windows_has_slots_for_threads():
+    text = HEAD + "      IF (V(1) .LT. 0) STOP\n      FUNC = V(1)\n" + END
+    result = cga.minimize(write("old.f", text), [(-1, 1)], "random", max_evals=2400, seed=1)
+    assert result.failures > 1088 and cga.load(write("new.f", text.replace("LT", "GT")))([-1]) == -1
+
+
 @pytest.mark.parametrize(
     ("statement", "inside", "cause"),
     [

@@ -13,6 +13,7 @@ from cga._text import write_whole
 
 GUARD = Path(__file__).with_name("guard.c")
 _UNITS = GUARD.with_name("units.c")
+_THREAD_SLOTS = GUARD.with_name("thread_slots.c")
 _MARKS_OF_LANGUAGE = {"Fortran": rb"_gfortran_", "C++": rb"__gxx_personality|_ZN?K?St"}
 
 
@@ -49,6 +50,8 @@ def _compiled(text: str, folder: Path, *more: str) -> Path:
 def _guard_words(folder: Path, has_fortran: bool, flags: list[str]) -> list[str | Path]:
     """The linker's words for the guard: its files, and the calls that are to be sent to them."""
     texts = [GUARD.read_text("utf-8")]
+    if toolchain.builds_for_windows():
+        texts.append(_THREAD_SLOTS.read_text("utf-8"))
     if has_fortran:
         texts += [_UNITS.read_text("utf-8"), run_time_options.source_for(flags)]
     files = [_compiled(text, folder, *["-DFORTRAN"] * has_fortran) for text in texts if text]
