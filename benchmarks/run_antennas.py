@@ -76,7 +76,7 @@ def arrays() -> None:
 
 
 def fortran_yagi(x: np.ndarray, angle: float) -> float:
-    routine = cga.load(FORTRAN / "yagi.f", FORTRAN / "yagi_moments.f")._owner.yagi_
+    routine = cga.load(FORTRAN / "yagi.f", FORTRAN / "yagi_moments.f")._library.handle.yagi_
     arguments = [
         np.array([6], np.intc),
         x[:6].copy(),
