@@ -172,6 +172,7 @@ def yagi_rounds(seed: int, workers: int = 16, rounds: int = 30) -> float:
     limits, bands = ["swr < 1.5", "fb > 20", "boom <= 1.2"], [294, 299.5, 305]
     options = {"max_evals": workers * rounds, "target": 11.8, "seed": seed, "isolate": False}
     options |= {"workers": Rounds(workers), "parallel": workers, "bands": bands}
+    options["confirm"] = False  # a lone evaluation would wait for ever for its round to fill
     design = cga.antenna.optimize(deck, deck.ranges, "maximize gain", limits, **options)
     found = design.result.evaluations
     good = found.number[found.feasible & (found.fun >= 11.8)]
