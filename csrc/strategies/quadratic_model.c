@@ -27,6 +27,9 @@ enum { MOST_SPOILT_STEPS = 2 }; /* after which the lattice is the better guide *
 #define LEAST_LEADING_WIDTH 1.5
 #define LEAST_TRAILING_WIDTH 0.5
 enum { WIDEST = 3 };
+/* What such a round is worth in serial steps. Were each point one, a single round without a gain
+ * would hand the opening to the survey. */
+enum { STEPS_IN_ROUND = 3 };
 
 /* A model costs a hundred times the other strategies' own time, so its points are limited. */
 #define MOST_WORK 2e10   /* multiplications in a run: some ten seconds */
@@ -208,8 +211,9 @@ static bool has_opened(const Model *self) {
 static Ending tell_region(Model *self, const Answers *answers) {
     Commons *commons = self->strategy.commons;
     Ending ending = trust_region_tell(self->region, answers);
+    size_t steps = commons->run->parallel ? fewer(answers->count, STEPS_IN_ROUND) : answers->count;
     if (self->is_first && !commons->stepped)
-        commons->has_settled = settling_note(&self->settling, answers->count);
+        commons->has_settled = settling_note(&self->settling, steps);
     bool is_coarse = self->region->spoilt_steps >= MOST_SPOILT_STEPS && !self->has_polished;
     if (!(ending || is_coarse) || !lattice_is_due(&self->lattice))
         return ending;

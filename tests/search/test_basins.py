@@ -66,6 +66,16 @@ def test_a_narrow_bowl_is_not_surveyed_before_it_is_polished():
     assert result.nfev < 150
 
 
+@pytest.mark.parametrize(("n", "seed"), [(6, 2), (10, 3)])
+def test_one_poor_round_does_not_end_a_parallel_opening(n, seed):
+    search = cga.Optimizer([(-3, 4)] * n, parallel=16, max_evals=480, constraints=1, seed=seed)
+    for _ in range(12):
+        x = search.ask()
+        values = (100 * (x[:, 1:] - x[:, :-1] ** 2) ** 2).sum(1) + ((1 - x) ** 2).sum(1)
+        search.tell(values, (x**2).sum(1, keepdims=True) - n / 2)
+    assert not search.result.shares["global"].any()
+
+
 def test_units_do_not_matter():
     def points(scales, factor):
         bounds = [(0, scale) for scale in scales]
