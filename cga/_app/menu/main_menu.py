@@ -195,8 +195,9 @@ class Menu:
 
     def _run(self) -> None:
         self._complete()
-        self._status, self._last_run = output.BAD_INPUT, copy.deepcopy(self._job)
+        self._status = output.BAD_INPUT
         self._status = run_job(self._job)
+        self._last_run = copy.deepcopy(self._job)
         self._recall_value()
 
     def _unused_in_resuming(self) -> list[str]:

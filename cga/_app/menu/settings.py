@@ -82,7 +82,7 @@ def _ask_by_line(job: Job, name: str) -> None:
         texts += job.values.get(name, []) * (name != "goals")
     else:
         show(f"{KEYS[name].help} Now: {value_text(job, name)}")
-    question = "It, or none" if is_single else "The first one, or none"
+    question = "It, or none" if is_single else "The first of a new list, or none"
     text = ask(f"{question} (Enter changes nothing)", read, "", KEYS[name].help)
     if not text:
         return
